@@ -1,0 +1,44 @@
+"""The 0-1 quadratic knapsack problem: instances, files and methods.
+
+The names in ``__all__`` are the public interface. Modules that start with an underscore are not.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from qkp._errors import InputError as InputError
+    from qkp._generators import generate as generate
+    from qkp._instance import Instance as Instance
+    from qkp._limits import Limits as Limits
+    from qkp._result import Answer as Answer
+    from qkp._result import Interrupted as Interrupted
+    from qkp._result import Result as Result
+    from qkp._result import Status as Status
+    from qkp._solve import solve as solve
+    from qkp._solve import solve_capacities as solve_capacities
+
+# Names load on first use, so that `qkp --help` does not wait for NumPy, SciPy and Numba.
+_HOMES = {
+    "Answer": "_result",
+    "InputError": "_errors",
+    "Instance": "_instance",
+    "Interrupted": "_result",
+    "Limits": "_limits",
+    "Result": "_result",
+    "Status": "_result",
+    "generate": "_generators",
+    "solve": "_solve",
+    "solve_capacities": "_solve",
+}
+__all__ = list(_HOMES)
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'qkp' has no attribute {name!r}")
+        return getattr(import_module(f"qkp.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return __all__

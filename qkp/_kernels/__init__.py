@@ -1,0 +1,1 @@
+"""Compiled building blocks. Kernels take a `Problem` and compute in whole numbers."""

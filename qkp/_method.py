@@ -1,0 +1,136 @@
+"""From a SPEC such as ``rollout:reading=corrected`` to a function and its checked options."""
+
+import hashlib
+import importlib
+import inspect
+import pkgutil
+import re
+import sys
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cache
+from importlib.metadata import EntryPoint, entry_points
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from qkp import _methods
+from qkp._errors import InputError, unknown
+from qkp._options import check_options, option_defaults, parse_options
+from qkp._source_digest import source_digest
+
+ENTRY_POINT_GROUP = "qkp.methods"
+_FILE_SPEC = re.compile(r"(?P<path>.+?\.py):(?P<function>\w+)(?::(?P<options>.*))?", re.DOTALL)
+
+
+@dataclass(frozen=True)
+class Method:
+    """A method with all its options filled in.
+
+    A user's method carries its file's text, so it runs on nodes that do not have the file.
+    """
+
+    spec: str  # as the user wrote it
+    name: str
+    options: dict[str, Any]
+    code: str  # changes when the method's code does
+    module: str
+    function: str = "solve"
+    source: bytes | None = field(default=None, repr=False)
+    path: str = ""
+
+    @property
+    def built_in(self) -> bool:
+        return self.module.startswith(_methods.__name__ + ".")
+
+    def load(self) -> tuple[ModuleType, Callable[..., Any]]:
+        module = _import(self.module, self.source, self.path)
+        return module, getattr(module, self.function)
+
+
+def resolve(spec: str, base: Path | None = None) -> Method:
+    """Find the method that `spec` names. A user's file is looked for relative to `base`."""
+    spec = spec.strip()
+    source, path = None, ""
+    name, _, written = spec.partition(":")
+    if name not in built_in_names() and (match := _FILE_SPEC.fullmatch(spec)):
+        file = ((base or Path()) / Path(match["path"]).expanduser()).absolute()
+        function, written = match["function"], match["options"] or ""
+        name, path, source = f"{file.name}:{function}", str(file), _read(file)
+        module = f"qkp_user_{_hash(source)}"
+    elif name in built_in_names():
+        module, function = f"{_methods.__name__}.{name.replace('-', '_')}", "solve"
+    elif name in plug_ins():
+        module, function = plug_ins()[name].module, plug_ins()[name].attr
+    else:
+        raise unknown("method", name, [*built_in_names(), *plug_ins()])
+
+    loaded = _import(module, source, path)
+    solve = _function(loaded, function, name)
+    options = check_options(name, solve, parse_options(name, written))
+    if name in built_in_names():
+        code = source_digest(module)
+        if hasattr(loaded, "check"):
+            loaded.check(**options)
+    else:
+        if source is None and loaded.__file__ and loaded.__file__.endswith(".py"):
+            path, source = loaded.__file__, _read(Path(loaded.__file__))
+        code = _hash(source or b"")
+    return Method(spec, name, options, code, module, function, source, path)
+
+
+def describe(name: str) -> tuple[str, Mapping[str, Any], Callable[..., Any]]:
+    """A method's one-line summary, its options with their defaults, and its function."""
+    if name in built_in_names():
+        solve = _import(f"{_methods.__name__}.{name.replace('-', '_')}", None, "").solve
+    else:
+        solve = _function(_import(plug_ins()[name].module, None, ""), plug_ins()[name].attr, name)
+    return (inspect.getdoc(solve) or "").partition("\n")[0], option_defaults(solve), solve
+
+
+@cache
+def built_in_names() -> list[str]:
+    return [module.name.replace("_", "-") for module in pkgutil.iter_modules(_methods.__path__)]
+
+
+@cache
+def plug_ins() -> dict[str, EntryPoint]:
+    return {point.name: point for point in entry_points(group=ENTRY_POINT_GROUP)}
+
+
+def _import(name: str, source: bytes | None, path: str) -> ModuleType:
+    if name.startswith(_methods.__name__ + "."):
+        return importlib.import_module(name)
+    try:
+        if source is None or name in sys.modules:
+            return importlib.import_module(name)
+        module = sys.modules[name] = ModuleType(name)
+        module.__file__, module.__package__ = path, name.rpartition(".")[0]
+        exec(compile(source, path, "exec"), module.__dict__)
+    except (Exception, SystemExit) as error:
+        sys.modules.pop(name, None)
+        raise InputError(f"cannot load {path or name}: {type(error).__name__}: {error}") from error
+    return module
+
+
+def _function(module: ModuleType, function: str, name: str) -> Callable[..., Any]:
+    found: Callable[..., Any] | None = getattr(module, function, None)
+    if not callable(found):
+        defined = [key for key, value in vars(module).items() if inspect.isfunction(value)]
+        raise unknown(f"function in {module.__file__}:", function, defined)
+    try:
+        inspect.signature(found).bind_partial("instance", "limits", "seed")
+    except TypeError:
+        raise InputError(f"{name} must take three arguments: instance, limits, seed") from None
+    return found
+
+
+def _read(file: Path) -> bytes:
+    try:
+        return file.read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot read the method file {file}: {error.strerror}") from None
+
+
+def _hash(source: bytes) -> str:
+    return hashlib.sha256(source).hexdigest()[:16]

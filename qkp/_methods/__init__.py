@@ -1,0 +1,17 @@
+"""One file per method, and nothing else to register.
+
+``some_name.py`` is the method ``some-name``. It defines::
+
+    def solve(instance: Instance, limits: Limits, seed: int, *, option: int = 1) -> Answer
+
+The keyword-only arguments are its options, checked against their annotations, and the docstring's
+first line is its entry in `qkp methods`. Kernels poll `must_stop`; the harness then records the
+time limit or the interrupt. A module may also define:
+
+``warm_up(**options)``
+    Compiles or imports all that `solve` can reach. By default a tiny instance is solved.
+``check(**options)``
+    Raises `InputError` for options that do not go together.
+``POLLS_CLOCK = False``
+    The method never polls, so Ctrl-C must raise in it as usual.
+"""
