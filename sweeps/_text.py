@@ -1,6 +1,12 @@
-"""Keeps users' text as text in a terminal."""
+"""Keeps users' text as text in terminals and spreadsheets."""
 
 
 def printable(text: str) -> str:
     """`text` with control characters spelled out, so that it cannot drive the terminal."""
     return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
+
+
+def spreadsheet_safe(text: str) -> str:
+    """`text` behind an apostrophe if a spreadsheet would run it as a formula."""
+    risky = text.startswith(("\t", "\r")) or text.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{text}" if risky else text
