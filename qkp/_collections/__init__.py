@@ -1,0 +1,1 @@
+"""Public benchmark collections: recipes and published values, but no instance files."""
