@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from qkp._errors import InputError as InputError
+    from qkp._files.reading import read as read
+    from qkp._files.reading import read_all as read_all
     from qkp._generators import generate as generate
     from qkp._instance import Instance as Instance
     from qkp._limits import Limits as Limits
@@ -28,6 +30,8 @@ _HOMES = {
     "Result": "_result",
     "Status": "_result",
     "generate": "_generators",
+    "read": "_files.reading",
+    "read_all": "_files.reading",
     "solve": "_solve",
     "solve_capacities": "_solve",
 }
