@@ -1,0 +1,109 @@
+"""A tracking server or a database server, written through MLflow's client.
+
+A run takes several requests. The first gives it its fingerprint, the last ends it, and those
+between can be repeated. So a run that is still RUNNING was cut short, and is taken up again.
+"""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import sqlalchemy
+from mlflow import MlflowClient
+from mlflow.entities import Metric, Param, RunTag
+
+from tracking.mirror.contract import (
+    CURRENT_TAG,
+    EXPERIMENT_TAGS,
+    FINGERPRINT_TAG,
+    GAPS,
+    Entry,
+    Standing,
+    Stored,
+    now,
+)
+from tracking.store import is_server
+
+_PAGE_SIZE = 250  # small enough for a busy server to answer in time
+
+
+class ClientStore:
+    batch_size = 1
+
+    def __init__(self, uri: str, experiment: str, root: Path) -> None:
+        artifacts = None
+        if not is_server(uri):
+            artifacts = (root / "mlflow-artifacts").as_uri()
+            # MLflow would try an unreachable database for minutes, and not say why it fails.
+            sqlalchemy.create_engine(uri, poolclass=sqlalchemy.NullPool).connect().close()
+        self._client = MlflowClient(uri)
+        found = self._client.get_experiment_by_name(experiment)
+        if found and found.lifecycle_stage == "deleted":
+            self._client.restore_experiment(found.experiment_id)
+        self.experiment_id: str = (
+            found.experiment_id
+            if found
+            else self._client.create_experiment(experiment, artifacts, EXPERIMENT_TAGS)
+        )
+
+    def runs(self) -> Iterator[Stored]:
+        # All pages are read first, as removing a run would shift the later ones.
+        found: dict[str, Stored] = {}
+        token = None
+        while True:
+            page = self._client.search_runs(
+                [self.experiment_id], max_results=_PAGE_SIZE, page_token=token
+            )
+            for run in page:
+                tags, metrics, info = run.data.tags, run.data.metrics, run.info
+                if FINGERPRINT_TAG in tags:
+                    key, _, digest = tags[FINGERPRINT_TAG].partition(":")
+                    gaps = {name: metrics[name] for name in GAPS if name in metrics}
+                    standing = Standing(gaps, tags.get(CURRENT_TAG) == "true")
+                    complete = info.status != "RUNNING"
+                    found[info.run_id] = Stored(info.run_id, key, digest, standing, complete)
+            if not (token := page.token):
+                return iter(found.values())
+
+    def write(self, entries: Sequence[tuple[Entry, Stored | None]]) -> list[str]:
+        return [self._write(entry, old) for entry, old in entries]
+
+    def amend(self, runs: Sequence[Stored]) -> None:
+        for run in runs:
+            self._client.log_batch(
+                run.mlflow_id,
+                metrics=[Metric(*point) for point in run.standing.points(now())],
+                tags=[RunTag(*tag) for tag in run.standing.tags.items()],
+                synchronous=True,
+            )
+
+    def remove(self, run: Stored) -> None:
+        self._client.delete_run(run.mlflow_id)
+
+    def close(self) -> None:
+        """MLflow shares its connections within the process."""
+
+    def _write(self, entry: Entry, old: Stored | None) -> str:
+        client = self._client
+        if old and not old.complete and old.digest == entry.digest:
+            mlflow_id, tags = old.mlflow_id, entry.standing.tags
+        else:
+            if old:
+                self.remove(old)  # params cannot change, and metrics cannot be taken back
+            created = client.create_run(
+                self.experiment_id, entry.start, entry.all_tags | {"mlflow.user": "qkp"}, entry.name
+            )
+            mlflow_id, tags = created.info.run_id, {}
+        client.log_batch(
+            mlflow_id,
+            metrics=[Metric(*point) for point in entry.points + entry.standing.points(now())],
+            params=[Param(*param) for param in entry.params.items()],
+            tags=[RunTag(*tag) for tag in tags.items()],
+            synchronous=True,
+        )
+        if entry.files:
+            with TemporaryDirectory() as folder:
+                entry.save_files(Path(folder))
+                client.log_artifacts(mlflow_id, folder)
+        client.set_terminated(mlflow_id, entry.status, entry.end)
+        return mlflow_id

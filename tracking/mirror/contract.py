@@ -1,0 +1,105 @@
+"""What the mirror asks of a store."""
+
+import os
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple, Protocol
+
+FINGERPRINT_TAG = "qkp.fingerprint"
+CURRENT_TAG = "qkp.current"
+GAPS = ("gap", "gap_to_best", "gap_to_optimum")
+# Opens an experiment in MLflow's view for runs rather than the one for GenAI traces.
+EXPERIMENT_TAGS = {"mlflow.experimentKind": "custom_model_development"}
+
+
+def answer_seconds() -> int:
+    """How long a server may take over one request."""
+    setting = os.environ.get("MLFLOW_HTTP_REQUEST_TIMEOUT", "")
+    return int(setting) if setting.isdecimal() else 8
+
+
+def now() -> int:
+    return round(time.time() * 1000)
+
+
+class Point(NamedTuple):
+    """One value of a metric. The fields are in the order of MLflow's `Metric`."""
+
+    key: str
+    value: float
+    milliseconds: int
+    step: int
+
+
+class Standing(NamedTuple):
+    """The part of a run that other runs decide, and that can change after it is logged."""
+
+    gaps: dict[str, float]
+    current: bool  # whether the sweep as last asked for includes the run
+
+    @property
+    def tags(self) -> dict[str, str]:
+        return {CURRENT_TAG: str(self.current).lower()}
+
+    def points(self, milliseconds: int) -> list[Point]:
+        return [Point(key, value, milliseconds, 0) for key, value in self.gaps.items()]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Entry:
+    """An MLflow run as it should be. An experiment holds one for each key."""
+
+    key: str
+    digest: str  # changes whenever anything but the standing does
+    name: str
+    status: str  # MLflow's: FINISHED or FAILED
+    start: int  # Unix time in milliseconds
+    end: int
+    params: dict[str, str]
+    tags: dict[str, str]
+    points: list[Point]  # each metric's in the order of its steps
+    files: dict[str, str | Path] = field(default_factory=dict)  # a text, or a file to copy
+    standing: Standing = field(default_factory=lambda: Standing({}, current=True))
+
+    @property
+    def all_tags(self) -> dict[str, str]:
+        own = {FINGERPRINT_TAG: f"{self.key}:{self.digest}", "mlflow.runName": self.name}
+        return self.tags | self.standing.tags | own
+
+    def save_files(self, folder: Path) -> None:
+        for name, content in self.files.items():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            data = content.read_bytes() if isinstance(content, Path) else content.encode()
+            (folder / name).write_bytes(data)
+
+
+class Stored(NamedTuple):
+    """An MLflow run as it is."""
+
+    mlflow_id: str
+    key: str
+    digest: str
+    standing: Standing
+    complete: bool = True  # false if its writer died midway
+
+
+class Store(Protocol):
+    """One experiment. Opening it creates or restores it."""
+
+    experiment_id: str
+    batch_size: int
+
+    def runs(self) -> Iterator[Stored]:
+        """The mirror's own runs, deleted ones aside."""
+
+    def write(self, entries: Sequence[tuple[Entry, Stored | None]]) -> list[str]:
+        """Log each entry in place of the run beside it, and return their MLflow ids."""
+
+    def amend(self, runs: Sequence[Stored]) -> None:
+        """Set the standing of complete runs. No gap is ever taken away."""
+
+    def remove(self, run: Stored) -> None: ...
+
+    def close(self) -> None: ...

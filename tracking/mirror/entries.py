@@ -1,0 +1,145 @@
+"""A solve as an MLflow run: the same names for every method, within MLflow's limits."""
+
+import json
+import math
+import re
+from collections.abc import Iterator, Mapping
+
+from qkp._limits import Limits
+from tracking.mirror.contract import GAPS, Entry, Point, Standing
+from tracking.record import Label, Machine, Record, stable_hash
+from tracking.rows import shortfall
+
+MAX_TRACE_POINTS = 500
+_MAX_NAME = 200
+_MAX_TEXT = 5000
+_NOT_IN_KEYS = re.compile(r"[^\w\- .]|^\.")
+
+
+def solve_digest(record: Record, label: Label, quick: bool) -> str:
+    return stable_hash(record.started, record.result.seconds, record.result.status, label, quick)
+
+
+def solve_entry(record: Record, label: Label, quick: bool, standing: Standing) -> Entry:
+    spec, result = record.spec, record.result
+    start = round(record.started * 1000)
+    end = start + round(result.seconds * 1000)
+    params = cell_params(label) | limit_params(spec.limits, quick)
+    params |= {"instance": label.instance, "repetition": label.repetition}
+    params |= {"solver": result.solver, "seed": spec.seed}
+    params |= {f"option.{name}": value for name, value in spec.options.items()}
+
+    files = {"solver.log": result.log} if result.log else {}
+    items = json.dumps(result.items, separators=(",", ":"))
+    if len(items) > _MAX_TEXT:
+        files["items.json"], items = items, "see items.json"
+    tags = machine_tags(record.machine) | {
+        "qkp.kind": "solve",
+        "qkp.run_id": record.run_id,
+        "qkp.status": result.status,
+        "qkp.message": result.message,
+        "qkp.items": None if result.objective is None else items,
+        "qkp.method_code": spec.code,
+    }
+
+    metrics: dict[str, float | None] = {"solver_gap": _distance(result.bound, result.objective)}
+    metrics |= {_key(name): value for name, value in result.metrics.items() if name not in GAPS}
+    metrics |= {
+        "objective": result.objective,
+        "bound": result.bound,
+        "best_known": label.best_known,
+        "weight": result.weight,
+        "capacity": result.capacity,
+        "seconds": result.seconds,
+    }
+    return Entry(
+        key=record.run_id,
+        digest=solve_digest(record, label, quick),
+        name=run_name(label.method, label.instance, quick),
+        status="FAILED" if result.status.failed else "FINISHED",
+        start=start,
+        end=end,
+        params=texts(params),
+        tags=texts(tags),
+        points=[*final_points(metrics, end), *_trace_points(result.trace, start)],
+        files={**files},
+        standing=standing,
+    )
+
+
+def run_name(what: str, where: str, quick: bool) -> str:
+    return _text(f"{what} | {where}", _MAX_NAME) + (" (quick)" if quick else "")
+
+
+def cell_params(label: Label) -> dict[str, object]:
+    return {"method": label.method, "group": label.group, "n": label.n, "density": label.density}
+
+
+def limit_params(limits: Limits, quick: bool) -> dict[str, object]:
+    return {
+        "time_limit": limits.time,
+        "memory_limit": limits.memory,
+        "threads": limits.threads,
+        "quick": quick,
+    }
+
+
+def machine_tags(machine: Machine) -> dict[str, object]:
+    return {
+        "qkp.node": machine.node,
+        "qkp.cpu": machine.cpu,
+        "qkp.system": machine.system,
+        "qkp.versions": ", ".join(map(" ".join, machine.versions.items())),
+        "mlflow.source.git.commit": machine.commit,
+    }
+
+
+def texts(values: Mapping[str, object]) -> dict[str, str]:
+    """Params or tags as MLflow takes them, without the missing ones."""
+    return {
+        _key(name): str(value).lower() if isinstance(value, bool) else _text(str(value), _MAX_TEXT)
+        for name, value in values.items()
+        if value is not None and value != ""
+    }
+
+
+def final_points(metrics: Mapping[str, float | None], milliseconds: int) -> list[Point]:
+    # MLflow would store infinity as 1.8e308, which flattens every chart.
+    return [
+        Point(key, float(value), milliseconds, 0)
+        for key, value in metrics.items()
+        if value is not None and math.isfinite(value)
+    ]
+
+
+def _trace_points(trace: dict[str, list[float]], start: int) -> Iterator[Point]:
+    """Each series under `trace/`, stamped with its own clock so that it plots against time."""
+    series = {f"trace/{_key(name)}": values for name, values in trace.items()}
+    if "bound" in trace and "objective" in trace:
+        gaps = map(_distance, trace["bound"], trace["objective"])
+        series.setdefault("trace/solver_gap", [math.nan if gap is None else gap for gap in gaps])
+    clock = trace.get("seconds", [])
+    for key, values in series.items():
+        for step in _thinned(len(values)):
+            if math.isfinite(values[step]):
+                elapsed = clock[step] if step < len(clock) and 0 < clock[step] < 1e9 else 0
+                yield Point(key, values[step], start + round(elapsed * 1000), step)
+
+
+def _thinned(count: int) -> list[int]:
+    """Evenly spaced steps, with the first and the last among them."""
+    kept = min(count, MAX_TRACE_POINTS)
+    return [index * (count - 1) // max(kept - 1, 1) for index in range(kept)]
+
+
+def _distance(bound: float | None, objective: float | None) -> float | None:
+    excess = shortfall(bound, objective)
+    return None if excess is None else abs(excess)
+
+
+def _key(name: str) -> str:
+    return _NOT_IN_KEYS.sub("_", name[:_MAX_NAME]) or "_"
+
+
+def _text(text: str, limit: int) -> str:
+    return text[:limit].replace("\0", "\ufffd")  # PostgreSQL refuses NUL

@@ -1,0 +1,133 @@
+"""A SQLite store, written in plain SQL.
+
+MLflow's client spends several transactions on each run, and seconds on its import. Here one
+transaction holds many runs, so none is ever half logged, and a run's MLflow id follows from its
+key, so the primary key rules out twins. The tests read everything back through MLflow.
+"""
+
+import hashlib
+import shutil
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from tracking.mirror import sqlite_file
+from tracking.mirror.contract import (
+    CURRENT_TAG,
+    EXPERIMENT_TAGS,
+    FINGERPRINT_TAG,
+    GAPS,
+    Entry,
+    Point,
+    Standing,
+    Stored,
+    now,
+)
+
+
+class SqliteStore:
+    batch_size = 250
+
+    def __init__(self, path: Path, experiment: str) -> None:
+        self._database = sqlite_file.connect(path)
+        self._artifacts = sqlite_file.artifact_root(path)
+        self.experiment_id = self._open_experiment(experiment)
+
+    def runs(self) -> Iterator[Stored]:
+        gaps: dict[str, dict[str, float]] = defaultdict(dict)
+        for name in GAPS:
+            for mlflow_id, value in self._values("latest_metrics", name).items():
+                gaps[mlflow_id][name] = value
+        current = self._values("tags", CURRENT_TAG)
+        for mlflow_id, fingerprint in self._values("tags", FINGERPRINT_TAG).items():
+            key, _, digest = fingerprint.partition(":")
+            standing = Standing(gaps[mlflow_id], current.get(mlflow_id) == "true")
+            yield Stored(mlflow_id, key, digest, standing)
+
+    def write(self, entries: Sequence[tuple[Entry, Stored | None]]) -> list[str]:
+        runs = {old.mlflow_id if old else self._new_id(new.key): new for new, old in entries}
+        for mlflow_id, entry in runs.items():
+            shutil.rmtree(self._artifacts / mlflow_id, ignore_errors=True)
+            entry.save_files(self._artifacts / mlflow_id)
+        fixed = self.experiment_id, self._artifacts.as_uri()
+        with self._database as database:
+            ids = [(mlflow_id,) for mlflow_id in runs]
+            for table in ("params", "metrics", "latest_metrics"):
+                database.executemany(f"DELETE FROM {table} WHERE run_uuid = ?", ids)
+            # Notes and tags that a person added stay.
+            database.executemany("DELETE FROM tags WHERE run_uuid = ? AND +key GLOB 'qkp.*'", ids)
+            database.executemany(
+                "REPLACE INTO runs (run_uuid, name, status, start_time, end_time, experiment_id,"
+                " artifact_uri, user_id, lifecycle_stage, source_type)"
+                " VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7 || '/' || ?1, 'qkp', 'active', 'UNKNOWN')",
+                [(id_, r.name, r.status, r.start, r.end, *fixed) for id_, r in runs.items()],
+            )
+            self._put_texts("params", ((id_, run.params) for id_, run in runs.items()))
+            self._put_texts("tags", ((id_, run.all_tags) for id_, run in runs.items()))
+            self._put_points((id_, r.points + r.standing.points(r.end)) for id_, r in runs.items())
+        return list(runs)
+
+    def amend(self, runs: Sequence[Stored]) -> None:
+        with self._database as database:
+            database.executemany(
+                "DELETE FROM metrics WHERE run_uuid = ? AND key = ?",
+                [(run.mlflow_id, name) for run in runs for name in run.standing.gaps],
+            )
+            self._put_texts("tags", ((run.mlflow_id, run.standing.tags) for run in runs))
+            self._put_points((run.mlflow_id, run.standing.points(now())) for run in runs)
+
+    def remove(self, run: Stored) -> None:
+        with self._database as database:
+            database.execute(
+                "UPDATE runs SET lifecycle_stage = 'deleted', deleted_time = ? WHERE run_uuid = ?",
+                (now(), run.mlflow_id),
+            )
+
+    def close(self) -> None:
+        self._database.close()
+
+    def _open_experiment(self, name: str) -> str:
+        with self._database as database:
+            database.execute(
+                "INSERT INTO experiments (name, artifact_location, lifecycle_stage, creation_time,"
+                " last_update_time) VALUES (?1, ?2, 'active', ?3, ?3)"
+                " ON CONFLICT (workspace, name) DO UPDATE SET lifecycle_stage = 'active'",
+                (name, self._artifacts.as_uri(), now()),
+            )
+            (number,) = database.execute(
+                "SELECT experiment_id FROM experiments WHERE workspace = 'default' AND name = ?",
+                (name,),
+            ).fetchone()
+            database.executemany(
+                "INSERT OR IGNORE INTO experiment_tags (experiment_id, key, value) VALUES (?,?,?)",
+                [(number, *tag) for tag in EXPERIMENT_TAGS.items()],
+            )
+        return str(number)
+
+    def _new_id(self, key: str) -> str:
+        return hashlib.sha256(f"{self.experiment_id}/{key}".encode()).hexdigest()[:32]
+
+    def _values(self, table: str, key: str) -> dict[str, Any]:
+        """The value of one tag or metric in each of the experiment's runs."""
+        query = (
+            f"SELECT run_uuid, value FROM {table} JOIN runs USING (run_uuid)"
+            " WHERE key = ? AND experiment_id = ? AND lifecycle_stage = 'active'"
+        )
+        return dict(self._database.execute(query, (key, self.experiment_id)))
+
+    def _put_texts(self, table: str, runs: Iterable[tuple[str, dict[str, str]]]) -> None:
+        self._database.executemany(
+            f"REPLACE INTO {table} (run_uuid, key, value) VALUES (?, ?, ?)",
+            [(mlflow_id, *item) for mlflow_id, texts in runs for item in texts.items()],
+        )
+
+    def _put_points(self, runs: Iterable[tuple[str, list[Point]]]) -> None:
+        history = [(mlflow_id, *point) for mlflow_id, points in runs for point in points]
+        latest = {row[:2]: row for row in history}
+        for table, rows in (("metrics", history), ("latest_metrics", latest.values())):
+            self._database.executemany(
+                f"REPLACE INTO {table} (run_uuid, key, value, timestamp, step, is_nan)"
+                " VALUES (?, ?, ?, ?, ?, 0)",
+                rows,
+            )

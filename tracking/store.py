@@ -1,0 +1,81 @@
+"""Names the MLflow store and keeps its credentials out of sight. Nothing here imports MLflow."""
+
+import os
+import re
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+
+from qkp._errors import InputError
+
+DATABASE_NAME = "mlflow.db"
+UI_PORT = 5000
+# MLflow reads these when it is imported. Without them it reports to its makers.
+OFFLINE = {"MLFLOW_DISABLE_TELEMETRY": "true", "MLFLOW_MODEL_CATALOG_URI": ""}
+
+_SQLITE = re.compile(r"sqlite(?:\+pysqlite)?:///([^?]+)")
+_NETWORK = re.compile(r"https?://|(?:postgresql|mysql|mssql)(?:\+\w+)?://")
+# Greedy, because a password that was not escaped may itself hold an @ or a slash.
+_USER_INFO = re.compile(r"(?<=://)(?!/)\S*@")
+_SECRET_OPTION = re.compile(
+    r"(?i)([?&;][\w.-]{0,40}(?:pass|pwd|token|secret|key|sig|auth|odbc)[\w.-]{0,40}=)[^&\s'\"]+"
+)
+
+
+def tracking_uri(root: Path, given: str | None) -> str:
+    """The store to use: `given`, else MLFLOW_TRACKING_URI, else SQLite in `root`."""
+    uri = given or os.environ.get("MLFLOW_TRACKING_URI")
+    if not uri:
+        return _sqlite_uri(root / DATABASE_NAME)
+    if (path := sqlite_path(uri)) and path.name != ":memory:":
+        return _sqlite_uri(path)
+    # The messages never quote the URI: in a malformed one, the password cannot be told apart.
+    if not _NETWORK.match(uri):
+        raise InputError(
+            "the tracking URI must be sqlite:///FILE, http(s)://HOST[:PORT], "
+            "or the URI of a PostgreSQL, MySQL or SQL Server database"
+        )
+    if not _has_plain_host(uri):
+        raise InputError(
+            "the tracking URI has no valid host and port. "
+            "In a user name or password, percent-encode spaces and the characters @ / ? # [ ]"
+        )
+    return uri
+
+
+def redact(text: str) -> str:
+    """`text` without the user names, passwords and secret options of the URIs in it."""
+    return _SECRET_OPTION.sub(r"\1***", _USER_INFO.sub("", text))
+
+
+def sqlite_path(uri: str) -> Path | None:
+    """The file of a SQLite store, or ``None`` for any other store."""
+    match = _SQLITE.match(uri)
+    return Path(unquote(match[1])) if match else None
+
+
+def is_server(uri: str) -> bool:
+    return uri.startswith(("http://", "https://"))
+
+
+def runs_link(uri: str, experiment_id: str | None, port: int = UI_PORT) -> str:
+    """The address of an experiment's runs table. A database is seen through `qkp ui`."""
+    site = redact(uri).rstrip("/") if is_server(uri) else f"http://127.0.0.1:{port}"
+    page = "experiments" if experiment_id is None else f"experiments/{experiment_id}/runs"
+    return f"{site}/#/{page}?workflowType=machine_learning"
+
+
+def _sqlite_uri(path: Path) -> str:
+    return "sqlite:///" + str(path.resolve()).replace("%", "%25").replace("?", "%3F")
+
+
+def _has_plain_host(uri: str) -> bool:
+    try:
+        parts = urlsplit(uri)
+        if parts.port == 0 or re.search(r"\s", uri):
+            return False
+    except ValueError:
+        return False
+    if uri.count("@") != min(parts.netloc.count("@"), 1):
+        return False
+    # A database may be reached through a Unix socket, with no host.
+    return bool(parts.hostname) and not parts.query if is_server(uri) else len(parts.path) > 1

@@ -1,0 +1,63 @@
+"""MLflow's web interface on a database, served from this process and on loopback only."""
+
+import os
+import socket
+import sqlite3
+from collections.abc import Callable
+from contextlib import closing
+from pathlib import Path
+
+from qkp._errors import InputError
+from tracking.mirror import sqlite_file
+from tracking.store import OFFLINE, redact, runs_link, sqlite_path
+
+
+def serve(uri: str, port: int, announce: Callable[[str, str], None]) -> None:
+    """Serve until a signal. Once the port is open, `announce` gets each sweep's name and link."""
+    if path := sqlite_path(uri):
+        _prepare(path)
+    try:
+        listener = socket.create_server(("127.0.0.1", port))
+    except OSError as error:
+        cause = os.strerror(error.errno or 0)
+        raise InputError(f"cannot serve on port {port}: {cause}. Choose another --port") from None
+    with listener:
+        os.environ.update(OFFLINE | {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"})
+        experiments = _open_backend(uri)
+
+        import uvicorn
+        from mlflow.server.fastapi_app import app
+
+        for number, name in experiments:
+            announce(name, runs_link(uri, number, listener.getsockname()[1]))
+        config = uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=2)
+        uvicorn.Server(config).run([listener])
+
+
+def _prepare(path: Path) -> None:
+    if not path.is_file():
+        raise InputError(f"there is no MLflow store at {path}: run a sweep, or `qkp sync DIR`")
+    try:
+        with closing(sqlite_file.connect(path)) as database:
+            database.execute("SELECT 1 FROM experiments")
+    except sqlite3.Error as error:
+        raise InputError(f"cannot open the MLflow store {path}: {error}") from None
+
+
+def _open_backend(uri: str) -> list[tuple[str, str]]:
+    """Connect MLflow's server to the database, and list the experiments, the newest first."""
+    # What `mlflow server` hands to its workers. Importing `mlflow.server` already reads it.
+    os.environ["_MLFLOW_SERVER_FILE_STORE"] = uri
+    os.environ["_MLFLOW_SERVER_ARTIFACT_ROOT"] = "mlflow-artifacts:/"
+
+    import sqlalchemy
+    from mlflow import MlflowClient, MlflowException
+
+    try:
+        sqlalchemy.create_engine(uri, poolclass=sqlalchemy.NullPool).connect().close()
+        found = MlflowClient(uri).search_experiments()
+    except (ImportError, MlflowException, sqlalchemy.exc.SQLAlchemyError) as error:
+        cause = str(error).partition("\n")[0]
+        raise InputError(redact(f"cannot open the MLflow store {uri}: {cause}")) from None
+    sweeps = [each for each in found if each.experiment_id != "0"]
+    return [(each.experiment_id, each.name) for each in sweeps] or [("0", "Default")]
