@@ -3,13 +3,15 @@
 The names in ``__all__`` are the public interface. Modules that start with an underscore are not.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from qkp._lazy import lazy_names
 
 if TYPE_CHECKING:
     from qkp._errors import InputError as InputError
     from qkp._files.reading import read as read
     from qkp._files.reading import read_all as read_all
+    from qkp._files.writing import write as write
     from qkp._generators import generate as generate
     from qkp._instance import Instance as Instance
     from qkp._limits import Limits as Limits
@@ -20,7 +22,6 @@ if TYPE_CHECKING:
     from qkp._solve import solve as solve
     from qkp._solve import solve_capacities as solve_capacities
 
-# Names load on first use, so that `qkp --help` does not wait for NumPy, SciPy and Numba.
 _HOMES = {
     "Answer": "_result",
     "InputError": "_errors",
@@ -34,15 +35,9 @@ _HOMES = {
     "read_all": "_files.reading",
     "solve": "_solve",
     "solve_capacities": "_solve",
+    "write": "_files.writing",
 }
 __all__ = list(_HOMES)
 
 if not TYPE_CHECKING:
-
-    def __getattr__(name: str) -> Any:
-        if name not in _HOMES:
-            raise AttributeError(f"module 'qkp' has no attribute {name!r}")
-        return getattr(import_module(f"qkp.{_HOMES[name]}"), name)
-
-    def __dir__() -> list[str]:
-        return __all__
+    __getattr__, __dir__ = lazy_names(__name__, _HOMES)

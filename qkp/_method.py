@@ -72,11 +72,20 @@ def resolve(spec: str, base: Path | None = None) -> Method:
         code = source_digest(module)
         if hasattr(loaded, "check"):
             loaded.check(**options)
+        if hasattr(loaded, "code_digest"):
+            code += "+" + loaded.code_digest(**options)
     else:
         if source is None and loaded.__file__ and loaded.__file__.endswith(".py"):
             path, source = loaded.__file__, _read(Path(loaded.__file__))
         code = _hash(source or b"")
     return Method(spec, name, options, code, module, function, source, path)
+
+
+def anchored(spec: str) -> str:
+    """`spec` with the path of its file, if it names one, made absolute."""
+    if spec.partition(":")[0] in built_in_names() or not (match := _FILE_SPEC.fullmatch(spec)):
+        return spec
+    return str(Path(match["path"]).expanduser().absolute()) + spec[match.end("path") :]
 
 
 def describe(name: str) -> tuple[str, Mapping[str, Any], Callable[..., Any]]:

@@ -1,4 +1,15 @@
-"""Keeps users' text as text in terminals and spreadsheets."""
+"""Messages for people. Users' text stays text in terminals and spreadsheets."""
+
+import sys
+
+
+def say(message: str) -> None:
+    """One line on standard error, which leaves standard output to the results."""
+    print(printable(message), file=sys.stderr, flush=True)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
 def printable(text: str) -> str:

@@ -12,6 +12,10 @@ time limit or the interrupt. A module may also define:
     Compiles or imports all that `solve` can reach. By default a tiny instance is solved.
 ``check(**options)``
     Raises `InputError` for options that do not go together.
+``solver_name(instance, **options)``
+    What will really run, so that a run that has to be killed can still name it.
+``code_digest(**options)``
+    A hash of code outside this package that the method runs.
 ``POLLS_CLOCK = False``
     The method never polls, so Ctrl-C must raise in it as usual.
 """

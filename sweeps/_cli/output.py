@@ -1,14 +1,7 @@
-"""Exit statuses, and messages for the person at the terminal."""
+"""Exit statuses."""
 
-import sys
-
-from sweeps._text import printable
+from sweeps._text import say as say
 
 FAILED = 1
 BAD_INPUT = 2
 INTERRUPTED = 130
-
-
-def say(message: str) -> None:
-    """One line on standard error, which leaves standard output to the results."""
-    print(printable(message), file=sys.stderr, flush=True)

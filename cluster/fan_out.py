@@ -1,0 +1,117 @@
+"""Turns jobs into Ray tasks, a bounded number at a time, and hands back one result for each."""
+
+import pickle
+import time
+from collections import Counter, deque
+from collections.abc import Callable, Generator, Iterable, Mapping
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+import ray
+from ray.exceptions import OutOfMemoryError, RayError
+
+from cluster.job import Job
+from cluster.worker import Finished, Refused, execute
+from qkp._result import Result, Status
+from tracking.machine import this_machine
+
+if TYPE_CHECKING:
+    from qkp._instance import Instance
+
+LOSS_ATTEMPTS = 5
+_TASKS_PER_CORE = 2  # one running and one waiting, so that a core never waits for the driver
+_RECOUNT_SECONDS = 5.0
+
+
+class FanOut:
+    """Jobs start in the order given. Closing the iterator ends the runs that are under way."""
+
+    def __init__(
+        self,
+        jobs: Iterable[Job],
+        graphs: Mapping[str, "Instance"],
+        threads: int,
+        *,
+        check_software: bool,
+        warn: Callable[[str], None],
+    ) -> None:
+        self._waiting = deque(jobs)
+        self._running: dict[Any, Job] = {}
+        self._losses: Counter[str] = Counter()
+        self._graphs = graphs
+        self._stored: dict[str, Any] = {}
+        self._driver = this_machine() if check_software else None
+        self._refused_nodes: set[str] = set()
+        self._warn = warn
+        # Retries are ours: Ray's own have no bound when a node runs out of memory.
+        self._task: Any = ray.remote(num_cpus=threads, max_retries=0)(execute)
+        self._allowed_task = self._task
+
+    def results(self) -> Generator[tuple[Job, Finished], None, None]:
+        window, recount_at = 0, 0.0
+        try:
+            while self._waiting or self._running:
+                if time.monotonic() >= recount_at:  # nodes come and go
+                    window = _TASKS_PER_CORE * max(int(ray.cluster_resources().get("CPU", 0)), 1)
+                    recount_at = time.monotonic() + _RECOUNT_SECONDS
+                while self._waiting and len(self._running) < window:
+                    self._submit(self._waiting.popleft())
+                for task in self._ready():
+                    job = self._running.pop(task)
+                    if finished := self._collect(task, job):
+                        yield job, finished
+        finally:
+            for task in self._running:
+                with suppress(RayError):
+                    ray.cancel(task, force=True)
+
+    def _submit(self, job: Job) -> None:
+        graph = None
+        if job.graph is not None:
+            if job.graph not in self._stored:  # the object store sends it once to each node
+                self._stored[job.graph] = ray.put(pickle.dumps(self._graphs[job.graph]))
+            graph = self._stored[job.graph]
+        self._running[self._allowed_task.remote(job, graph, self._driver)] = job
+
+    def _ready(self) -> list[Any]:
+        """Wait for one task, then take all that are done: each wait costs the whole window."""
+        tasks = list(self._running)
+        if not ray.wait(tasks, timeout=0.5)[0]:
+            return []
+        return list(ray.wait(tasks, num_returns=len(tasks), timeout=0)[0])
+
+    def _collect(self, task: Any, job: Job) -> Finished | None:
+        """The job's result, or ``None`` if it went back into the queue."""
+        try:
+            reply: Finished | Refused = ray.get(task)
+        except RayError as error:
+            self._losses[job.spec.run_id] += 1
+            if self._losses[job.spec.run_id] >= LOSS_ATTEMPTS:
+                return _lost(job, error)
+            self._warn(f"a {job.method.spec} run is tried again after {type(error).__name__}")
+        else:
+            if isinstance(reply, Finished):
+                return reply
+            self._refuse(reply)
+        self._waiting.appendleft(job)
+        return None
+
+    def _refuse(self, refusal: Refused) -> None:
+        if refusal.node_id not in self._refused_nodes:
+            self._warn(f"a node that joined late gets no runs: {refusal.reason}")
+            self._refused_nodes.add(refusal.node_id)
+            others = {"ray.io/node-id": f"!in({','.join(self._refused_nodes)})"}
+            self._allowed_task = self._task.options(label_selector=others)
+
+
+def _lost(job: Job, error: RayError) -> Finished:
+    result = Result(
+        method=job.method.spec,
+        solver=job.method.name,
+        status=Status.MEMORY_LIMIT if isinstance(error, OutOfMemoryError) else Status.ERROR,
+        capacity=job.spec.instance.get("capacity", 0),
+        seconds=0.0,
+        message=f"its worker was lost {LOSS_ATTEMPTS} times, last with {type(error).__name__}",
+        log=str(error),
+    )
+    return Finished(result, this_machine(), time.time())
