@@ -19,20 +19,26 @@ if TYPE_CHECKING:
     from qkp._result import Interrupted as Interrupted
     from qkp._result import Result as Result
     from qkp._result import Status as Status
+    from qkp._rollout import DecisionProblem as DecisionProblem
+    from qkp._rollout import Trajectory as Trajectory
+    from qkp._rollout import rollout as rollout
     from qkp._solve import solve as solve
     from qkp._solve import solve_capacities as solve_capacities
 
 _HOMES = {
     "Answer": "_result",
+    "DecisionProblem": "_rollout",
     "InputError": "_errors",
     "Instance": "_instance",
     "Interrupted": "_result",
     "Limits": "_limits",
     "Result": "_result",
     "Status": "_result",
+    "Trajectory": "_rollout",
     "generate": "_generators",
     "read": "_files.reading",
     "read_all": "_files.reading",
+    "rollout": "_rollout",
     "solve": "_solve",
     "solve_capacities": "_solve",
     "write": "_files.writing",

@@ -2,34 +2,30 @@
 
 import numpy as np
 
-from qkp._arrays import Floats, Ints, Items, Problem
-from qkp._kernels.compile import inline, kernel
-from qkp._kernels.knapsack import Knapsack, pack, per_weight
-
-_OUT = -1.0  # the ratio of an item that is packed or too heavy
+from qkp._arrays import Ints, Mask, Problem
+from qkp._kernels.compile import kernel
+from qkp._kernels.knapsack import Knapsack, holding, pack, per_weight, unpack
+from qkp._kernels.tournament import OUT, promote, retire, tournament
 
 
 @kernel
 def fill(problem: Problem, sack: Knapsack) -> tuple[Knapsack, Ints, Ints]:
     """Pack the fitting item of most gain per weight, lowest index on ties, until none is left.
 
-    Returns the knapsack, the picks and the profit after each. The items play a tournament:
-    ``winner[k]`` is the better of ``winner[2k]`` and ``winner[2k + 1]``. O((n + pairs) log n).
+    Returns the knapsack, the picks and the profit after each. O((n + pairs) log n).
     """
     weights, gain, n = problem.weights, sack.gain, problem.weights.size
-    ratio, winner = np.empty(n), np.empty(2 * n, np.int32)
+    keys = np.empty(n)
     for i in range(n):
         out = sack.packed[i] or weights[i] > sack.room
-        ratio[i] = _OUT if out else per_weight(gain[i], weights[i])
-        winner[n + i] = i
-    for match in range(n - 1, 0, -1):
-        _play(ratio, winner, match)
+        keys[i] = OUT if out else per_weight(gain[i], weights[i])
+    winner = tournament(keys)
 
     picks, profits = np.empty(n, np.int64), np.empty(n, np.int64)
     count = 0
-    while ratio[winner[1]] != _OUT:
-        i = int(np.int64(winner[1]))
-        _retire(ratio, winner, i)
+    while keys[winner[1]] != OUT:
+        i = winner[1]
+        retire(keys, winner, i)
         if weights[i] > sack.room:
             continue
         sack = pack(problem, sack, i)
@@ -37,30 +33,26 @@ def fill(problem: Problem, sack: Knapsack) -> tuple[Knapsack, Ints, Ints]:
         count += 1
         for arc in range(problem.start[i], problem.start[i + 1]):
             j = problem.partner[arc]
-            if ratio[j] != _OUT:
-                ratio[j] = per_weight(gain[j], weights[j])
-                match = (n + j) >> 1  # a ratio only rises, so j climbs until it loses
-                while match and not _beats(ratio[winner[match]], winner[match], ratio[j], j):
-                    winner[match] = j
-                    match >>= 1
+            if keys[j] != OUT:
+                promote(keys, winner, j, per_weight(gain[j], weights[j]))
     return sack, picks[:count], profits[:count]
 
 
-@inline
-def _beats(ratio: float, item: int, other_ratio: float, other: int) -> bool:
-    return ratio > other_ratio or (ratio == other_ratio and item < other)
-
-
 @kernel
-def _play(ratio: Floats, winner: Items, match: int) -> None:
-    left, right = winner[2 * match], winner[2 * match + 1]
-    winner[match] = left if _beats(ratio[left], left, ratio[right], right) else right
-
-
-@kernel
-def _retire(ratio: Floats, winner: Items, i: int) -> None:
-    ratio[i] = _OUT
-    match = (ratio.size + i) >> 1
-    while match:
-        _play(ratio, winner, match)
-        match >>= 1
+def repair(problem: Problem, chosen: Mask) -> Knapsack:
+    """From any set: drop the item of least gain per weight until the rest fits, then `fill`."""
+    sack = holding(problem, chosen)
+    weights, gain = problem.weights, sack.gain
+    keys = np.empty(weights.size)
+    for i in range(keys.size):
+        keys[i] = -per_weight(gain[i], weights[i]) if chosen[i] else OUT
+    winner = tournament(keys)
+    while sack.room < 0:
+        i = winner[1]
+        retire(keys, winner, i)
+        sack = unpack(problem, sack, i)
+        for arc in range(problem.start[i], problem.start[i + 1]):
+            j = problem.partner[arc]
+            if keys[j] != OUT:
+                promote(keys, winner, j, -per_weight(gain[j], weights[j]))
+    return fill(problem, sack)[0]

@@ -1,0 +1,30 @@
+"""The Lagrangian baseline."""
+
+from typing import Annotated
+
+import numpy as np
+from annotated_types import Interval
+
+from qkp._instance import Instance
+from qkp._kernels.dual import whole_bound
+from qkp._kernels.subgradient import descend
+from qkp._limits import Limits
+from qkp._result import Answer
+
+
+def solve(
+    instance: Instance,
+    limits: Limits,
+    seed: int,
+    *,
+    iterations: Annotated[int, Interval(ge=1, le=1_000_000)] = 100,
+) -> Answer:
+    """Subgradient descent on the Lagrangian dual, with a greedy repair of every maximiser."""
+    packed, multipliers, duals, profits = descend(instance._problem, iterations)
+    profit_scale, weight_scale = 10.0**instance._profit_digits, 10.0**instance._weight_digits
+    trace = {
+        "multiplier": (multipliers * (weight_scale / profit_scale)).tolist(),
+        "dual": (duals / profit_scale).tolist(),
+        "objective": (profits / profit_scale).tolist(),
+    }
+    return Answer(np.flatnonzero(packed), instance._profit(whole_bound(duals.min())), trace=trace)
