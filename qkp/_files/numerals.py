@@ -47,7 +47,7 @@ class Notation:
             value = Decimal(self._with_point(text.replace("\u2212", "-")))
             if value < 0:
                 raise InputError("is negative")
-            if value >= MAX_TOTAL and what != "capacity":
+            if value >= (1e300 if what == "capacity" else MAX_TOTAL):
                 raise InputError("is 2**62 or more, which would overflow: scale the data down")
         except InputError as error:
             raise InputError(f"{place}: the {what} {quote(text)} {error}") from None
