@@ -1,9 +1,10 @@
 """What a sweep showed: runs.csv, the summary for the terminal, and the report.
 
-    cells, stats, paired           the figures
-    tables, paper, notices         what is said of them, as `Table`s and sentences
-    terminal, exports, page        those as plain text, Markdown, CSV, LaTeX and HTML
-    figures, traces, style         the plots
+    cells, stats                       the numbers
+    tables, paper, paired, changes     those as `Table`s
+    notices, provenance                what must be said beside them
+    terminal, exports, latex, page     all that as plain text, Markdown, CSV, LaTeX and HTML
+    figures, traces, style             the plots
 
 SciPy, Jinja and Matplotlib load only in `write_report`, so that the summary is instant.
 """
@@ -30,7 +31,8 @@ def print_summary(outcome: Outcome) -> None:
 
 def write_report(folder: Path, outcome: Outcome | None = None) -> Path:
     """Write runs.csv, tables/, figures/ and report.html, and return the path of the last."""
+    from sweeps._report.page import write_page
+
     outcome = outcome or load_outcome(folder)
     write_runs_csv(folder, outcome)
-    write_atomically(folder / "report.html", "<!doctype html><title>Report</title>")
-    return folder / "report.html"
+    return write_page(folder, Grid(outcome))

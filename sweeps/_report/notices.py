@@ -19,6 +19,15 @@ def heading(grid: Grid) -> str:
     return grid.plan.title + (f" ({', '.join(marks)})" if marks else "")
 
 
+def scope(grid: Grid) -> str:
+    instances = len({row.instance for row in grid.rows})
+    limit = grid.plan.limits.time
+    return (
+        f"{counted(len(grid.rows), 'run')} of {counted(len(grid.methods), 'method')} on "
+        f"{counted(instances, 'instance')}, with {f'a {limit:g} s' if limit else 'no time'} limit."
+    )
+
+
 def failures(grid: Grid) -> list[str]:
     """A count, then a line for each cause with unexplained errors first. Empty if all went well."""
     causes: dict[tuple[str, Status, str], list[Row]] = defaultdict(list)

@@ -50,8 +50,10 @@ class PaperLayout:
     def reproduction(self) -> Table:
         """The paper's own columns. Empty for a sweep that reproduces neither table."""
         rollout, solver = self.rollout, self.solver
+        planned = {cell.group: cell.planned for cell in self.grid.cells.values()}
         columns = [
             *self._keys(),
+            Column("runs", [planned[group] for group in self.sizes], str),
             *self._beside(f"{rollout} s", rollout, "seconds", "rollout_seconds"),
             *self._beside(f"{rollout} gap", rollout, "gap", "rollout_gap"),
             *self._beside(f"{solver} s", solver, "seconds", "solver_seconds"),
@@ -90,11 +92,9 @@ class PaperLayout:
         return next(preferred, name)
 
     def _keys(self) -> list[Column]:
-        planned = {cell.group: cell.planned for cell in self.grid.cells.values()}
         return [
             Column("n", [n for n, _ in self.sizes.values()], str),
             Column("density", [density for _, density in self.sizes.values()], "{:g}".format),
-            Column("runs", [planned[group] for group in self.sizes], str),
         ]
 
     def _beside(self, under: str, method: str, ours: str, theirs: str) -> list[Column]:

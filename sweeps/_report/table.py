@@ -42,10 +42,6 @@ class Column:
     def numeric(self) -> bool:
         return self.show is not None
 
-    @property
-    def blank(self) -> bool:
-        return all(text == MISSING for text in self.texts())
-
     def texts(self) -> list[str]:
         return [_text(value, self.show or str) for value in self.values]
 

@@ -21,7 +21,7 @@ _MOST_ROWS = 60
 def summary_text(grid: Grid) -> str:
     blocks = [
         paragraphs(notices.failures(grid)),
-        paragraphs([notices.heading(grid), *notices.cautions(grid)]),
+        paragraphs([notices.heading(grid), notices.scope(grid), *notices.cautions(grid)]),
     ]
     if grid.rows:
         paper = PaperLayout(grid)

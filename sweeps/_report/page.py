@@ -1,0 +1,94 @@
+"""The report: one HTML page that needs no script and no other file, and its parts as files."""
+
+from base64 import b64encode
+from pathlib import Path
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from sweeps._report import figures, notices, paired, tables
+from sweeps._report.cells import Grid
+from sweeps._report.exports import as_csv, as_markdown
+from sweeps._report.files import write_atomically
+from sweeps._report.latex import as_latex
+from sweeps._report.paper import PaperLayout
+from sweeps._report.provenance import provenance
+from sweeps._report.style import Picture, house_style
+from sweeps._report.table import Table
+from sweeps._report.traces import Example
+from sweeps._text import printable
+
+_TABLE_FORMATS = {"md": as_markdown, "csv": as_csv, "tex": as_latex}
+
+
+def write_page(folder: Path, grid: Grid) -> Path:
+    paper = PaperLayout(grid)
+    headline = [paper.reproduction(), paper.continuation(), tables.overview(grid)]
+    details = [tables.quality(grid), tables.times(grid)]
+    tests = [paired.by_quality(grid), paired.by_time(grid)]
+    pictures = _pictures(grid, folder)
+
+    # Only files with our names are removed, so that a user's own files in these folders stay.
+    for table in [*headline, *details, *tests]:
+        _export_table(folder / "tables", table)
+    for name, picture in pictures.items():
+        _export_picture(folder / "figures", name, picture)
+
+    template = _environment().get_template("report.html.jinja")
+    page = template.render(
+        title=notices.heading(grid),
+        scope=notices.scope(grid),
+        failures=notices.failures(grid),
+        cautions=list(notices.cautions(grid)),
+        headline=headline,
+        details=details,
+        tests=tests,
+        pictures={name: picture for name, picture in pictures.items() if picture},
+        provenance=provenance(grid),
+    )
+    write_atomically(path := folder / "report.html", page)
+    return path
+
+
+def _pictures(grid: Grid, folder: Path) -> dict[str, Picture | None]:
+    example = Example(grid, folder)
+    with house_style():
+        return {
+            "gap-against-time": figures.gap_against_time(grid),
+            "convergence": example.convergence(),
+            "profile-tight": figures.profile(grid, tolerance=1e-4),  # where MIP solvers stop
+            "profile-loose": figures.profile(grid, tolerance=0.01),
+            "time-by-size": figures.time_by_size(grid),
+            "gap-by-size": figures.gap_by_size(grid),
+            "profit-by-step": example.profit_by_step(),
+            "multiplier-by-step": example.multiplier_by_step(),
+        }
+
+
+def _export_table(folder: Path, table: Table) -> None:
+    for suffix, render in _TABLE_FORMATS.items():
+        path = folder / f"{table.name}.{suffix}"
+        if len(table):
+            write_atomically(path, render(table))
+        else:
+            path.unlink(missing_ok=True)
+
+
+def _export_picture(folder: Path, name: str, picture: Picture | None) -> None:
+    for suffix in ("svg", "pdf"):
+        path = folder / f"{name}.{suffix}"
+        if picture:
+            write_atomically(path, getattr(picture, suffix))
+        else:
+            path.unlink(missing_ok=True)
+
+
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("sweeps._report", "."),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"printable": printable, "base64": lambda svg: b64encode(svg).decode()}
+    return environment
