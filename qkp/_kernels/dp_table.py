@@ -23,7 +23,7 @@ class Table(NamedTuple):
 
     bits: Ints  # item i is bit i % 64 of word i // 64
     profit: Ints
-    count: NDArray[np.int32]
+    size: NDArray[np.int32]
 
 
 def table_bytes(n: int, capacity: int) -> int:
@@ -34,13 +34,15 @@ def table_bytes(n: int, capacity: int) -> int:
 def best_set(problem: Problem, foresight: bool) -> Mask:
     """Fill the table and return its most profitable set. O(n^2 C / 16) look-ups."""
     n, rows = problem.weights.size, problem.capacity + 1
-    bits = np.zeros((rows, (n + 63) // 64), np.int64)
-    table = Table(bits, np.full(rows, UNREACHED, np.int64), np.zeros(rows, np.int32))
-    table.profit[0] = heaviest = 0
+    bits = np.empty((rows, (n + 63) // 64), np.int64)
+    table = Table(bits, np.empty(rows, np.int64), np.empty(rows, np.int32))
+    heaviest = _open_rows(table, -1, 0)
+    table.profit[0] = 0
     for item in range(n):
+        reach = min(heaviest + problem.weights[item], problem.capacity)
+        heaviest = _open_rows(table, heaviest, reach)
         if must_stop():
             break
-        heaviest = min(heaviest + problem.weights[item], problem.capacity)
         _consider(problem, table, item, heaviest, foresight)
     best = 0
     for row in range(heaviest + 1):
@@ -52,14 +54,27 @@ def best_set(problem: Problem, foresight: bool) -> Mask:
     return chosen
 
 
+@inline
+def _open_rows(table: Table, heaviest: int, reach: int) -> int:
+    """Clear rows only as sets can reach them, since clearing gigabytes would outlast a limit."""
+    while heaviest < reach:
+        heaviest += 1
+        table.profit[heaviest], table.size[heaviest] = UNREACHED, 0
+        for word in range(table.bits.shape[1]):
+            table.bits[heaviest, word] = 0
+        if (heaviest + 1) % _POLL_EVERY == 0 and must_stop():
+            break
+    return heaviest
+
+
 @kernel
 def _consider(problem: Problem, table: Table, item: int, heaviest: int, foresight: bool) -> None:
     """Offer each row the set of a lighter row plus `item`. On a tie the larger set stays.
 
-    With `foresight`, a set also counts half of its pairs with the *plan*: the next items in order
+    With `foresight`, a set also sizes half of its pairs with the *plan*: the next items in order
     that use up the row's room. Rows go from heavy to light, so the plan only grows.
     """
-    bits, profits, counts = table
+    bits, profits, sizes = table
     weight, words = problem.weights[item], (item >> 6) + 1
     places, sums = _byte_sums(problem, item)
     with_plan = np.zeros(problem.weights.size if foresight else 0, np.int64)
@@ -85,8 +100,8 @@ def _consider(problem: Problem, table: Table, item: int, heaviest: int, foresigh
                 offered, held = bits[source, word], bits[row, word]
                 lead += _total(with_plan, word, offered & ~held)
                 lead -= _total(with_plan, word, held & ~offered)
-        if lead > 0 or (lead == 0 and counts[source] >= counts[row]):
-            profits[row], counts[row] = profit, counts[source] + 1
+        if lead > 0 or (lead == 0 and sizes[source] >= sizes[row]):
+            profits[row], sizes[row] = profit, sizes[source] + 1
             for word in range(words):
                 bits[row, word] = bits[source, word]
             bits[row, item >> 6] |= 1 << (item & 63)
