@@ -46,7 +46,6 @@ def ui(
         say(f"{name}:")
         print(link, flush=True)
 
-    say("Starting MLflow. Ctrl-C stops it.")
     serve(uri, port, announce)
 
 

@@ -1,11 +1,21 @@
 """Journals to mirror, and ways to see what MLflow then holds."""
 
+import os
+import sys
 import time
 from collections import Counter
+from contextlib import closing, contextmanager
 from dataclasses import replace
+from pathlib import Path
+from subprocess import PIPE
+from tempfile import TemporaryDirectory
+
+import psutil
 
 from qkp import Limits, Result, Status
+from tests.tracking.servers import running
 from tracking.journal import Journal
+from tracking.mirror.reconcile import Reconciler
 from tracking.record import Label, Machine, Plan, Record, RunSpec
 
 LIMITS = Limits(time=10)
@@ -79,3 +89,40 @@ def assert_logged_once(uri, folder, records):
         assert run.data.metrics["objective"] == objectives[run.data.tags["qkp.run_id"]]
         assert "gap" in run.data.metrics
     assert len(logged(uri, folder, "sweep")) == 1
+
+
+def mirror_here(folder, uri):
+    """What the mirror's child process does, without the cost of starting one."""
+    with closing(Reconciler(folder, uri)) as reconciler:
+        reconciler.complete()
+
+
+def artifact(uri, run, name):
+    from mlflow.artifacts import download_artifacts
+
+    with TemporaryDirectory() as folder:
+        path = download_artifacts(
+            run_id=run.info.run_id, artifact_path=name, dst_path=folder, tracking_uri=uri
+        )
+        return Path(path).read_text()
+
+
+@contextmanager
+def driver(folder, uri):
+    """A process that mirrors `folder` as a sweep does. Yields it and its child."""
+    script = (
+        "import os, sys, pathlib; from tracking.mirror import Mirror\n"
+        "with Mirror(pathlib.Path(sys.argv[1]), os.environ['STORE']): print(flush=True); input()"
+    )
+    options = {"stdin": PIPE, "stdout": PIPE, "env": os.environ | {"STORE": uri}}
+    with running([sys.executable, "-c", script, folder], **options) as process:
+        process.stdout.readline()
+        (child,) = psutil.Process(process.pid).children()
+        yield process, child
+
+
+def has_ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True

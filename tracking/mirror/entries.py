@@ -4,6 +4,7 @@ import json
 import math
 import re
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 
 from qkp._limits import Limits
 from tracking.mirror.contract import GAPS, Entry, Point, Standing
@@ -137,6 +138,7 @@ def _distance(bound: float | None, objective: float | None) -> float | None:
     return None if excess is None else abs(excess)
 
 
+@lru_cache(maxsize=1024)
 def _key(name: str) -> str:
     return _NOT_IN_KEYS.sub("_", name[:_MAX_NAME]) or "_"
 

@@ -1,11 +1,10 @@
 """A SQLite store, written in plain SQL.
 
 MLflow's client spends several transactions on each run, and seconds on its import. Here one
-transaction holds many runs, so none is ever half logged, and a run's MLflow id follows from its
-key, so the primary key rules out twins. The tests read everything back through MLflow.
+transaction holds many runs, so none is ever half logged, and a run's MLflow id is derived
+rather than drawn, so the primary key rules out twins. The tests read it all back through MLflow.
 """
 
-import hashlib
 import shutil
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -24,6 +23,7 @@ from tracking.mirror.contract import (
     Stored,
     now,
 )
+from tracking.record import stable_hash
 
 
 class SqliteStore:
@@ -46,7 +46,7 @@ class SqliteStore:
             yield Stored(mlflow_id, key, digest, standing)
 
     def write(self, entries: Sequence[tuple[Entry, Stored | None]]) -> list[str]:
-        runs = {old.mlflow_id if old else self._new_id(new.key): new for new, old in entries}
+        runs = {old.mlflow_id if old else self._new_id(new): new for new, old in entries}
         for mlflow_id, entry in runs.items():
             shutil.rmtree(self._artifacts / mlflow_id, ignore_errors=True)
             entry.save_files(self._artifacts / mlflow_id)
@@ -105,8 +105,10 @@ class SqliteStore:
             )
         return str(number)
 
-    def _new_id(self, key: str) -> str:
-        return hashlib.sha256(f"{self.experiment_id}/{key}".encode()).hexdigest()[:32]
+    def _new_id(self, entry: Entry) -> str:
+        """Runs that finish together get nearby ids: random ones touch a page of every index."""
+        row = stable_hash(self.experiment_id, entry.params.get("group"))[:10]
+        return f"{row}{entry.params.get('repetition', ''):0>6}{stable_hash(entry.key)}"[-32:]
 
     def _values(self, table: str, key: str) -> dict[str, Any]:
         """The value of one tag or metric in each of the experiment's runs."""
