@@ -4,6 +4,9 @@ The flow is kept as a split of each pair's profit between its two items. An item
 its linear profit, plus its shares, minus its price. Under any split, the positive surpluses add up
 to an upper bound on the subproblem, and a maximum flow makes that bound tight. Since every split is
 a valid flow, a later cut starts from the last one whatever has changed in between.
+
+Scans over arcs are written with `&` and unsigned indices: on a dense graph, mispredicted branches
+and checks for negative indices would cost several times more than the scan itself.
 """
 
 from typing import NamedTuple
@@ -57,9 +60,8 @@ def maximise(
         height[i] = 0
     for i in items:
         held = linear[i] - multiplier * problem.weights[i]
-        for arc in range(start[i], start[i + 1]):
-            if height[partner[arc]] == 0:
-                held += share[arc]
+        for arc in range(np.uint64(start[i]), np.uint64(start[i + 1])):
+            held += share[arc] * (height[np.uint32(partner[arc])] + 1)
         surplus[i] = held
 
     while _relabel(problem, flow, items):
@@ -87,18 +89,28 @@ def _relabel(problem: Problem, flow: Network, items: Items) -> bool:
             height[i] = 0
             queue[size] = i
             size += 1
-    movable = False
-    front = 0
+    deficits, front = size, 0
     while front < size < items.size:
-        j = queue[front]
-        front += 1
-        for arc in range(start[j], start[j + 1]):
-            i = partner[arc]
-            if height[i] == unreached and share[reverse[arc]] > 0:
-                height[i] = height[j] + 1
-                queue[size] = i
-                size += 1
-                movable |= surplus[i] > 0
+        layer_end, distance = size, height[queue[front]]
+        if 2 * (size - front) > items.size - size:  # a wide layer: the rest find it sooner
+            for i in items:
+                if height[i] == unreached:
+                    for arc in range(np.uint64(start[i]), np.uint64(start[i + 1])):
+                        if (height[np.uint32(partner[arc])] == distance) & (share[arc] > 0):
+                            height[i], queue[size] = distance + 1, i
+                            size += 1
+                            break
+        else:
+            for j in queue[front:layer_end]:
+                for arc in range(np.uint64(start[j]), np.uint64(start[j + 1])):
+                    i = partner[arc]
+                    if height[np.uint32(i)] == unreached and share[reverse[arc]] > 0:
+                        height[i], queue[size] = distance + 1, i
+                        size += 1
+        front = layer_end
+    movable = False
+    for i in queue[deficits:size]:
+        movable |= surplus[i] > 0
     return movable
 
 
@@ -118,9 +130,10 @@ def _push(problem: Problem, flow: Network, items: Items) -> None:
         i = queue[front]
         front = front + 1 if front < items.size else 0
         arc, below = cursor[i], height[i] - 1
-        while arc < start[i + 1]:
-            j = partner[arc]
-            if height[j] == below and below >= 0 and share[arc] > 0:
+        end = start[i + 1] if below >= 0 else arc
+        while arc < end:
+            j = np.uint32(partner[np.uint64(arc)])
+            if share[np.uint64(arc)] * (height[j] == below) > 0:
                 amount = min(surplus[i], share[arc])
                 share[arc] -= amount
                 share[reverse[arc]] += amount
@@ -135,9 +148,9 @@ def _push(problem: Problem, flow: Network, items: Items) -> None:
         cursor[i] = arc
         if surplus[i] > 0:
             lowest = unreached
-            for arc in range(start[i], start[i + 1]):
-                if share[arc] > 0 and 0 <= height[partner[arc]] < lowest:
-                    lowest = height[partner[arc]]
+            for out in range(np.uint64(start[i]), np.uint64(start[i + 1])):
+                outside_is_high = np.uint32(height[np.uint32(partner[out])])
+                lowest = min(lowest, outside_is_high + unreached * (share[out] <= 0))
             height[i], cursor[i] = min(lowest + 1, unreached), start[i]
             lifts += 1
             if height[i] < unreached:
@@ -157,12 +170,12 @@ def _mark_reached(problem: Problem, flow: Network, items: Items, chosen: Mask) -
             queue[size] = i
             size += 1
     front = 0
-    while front < size:
+    while front < size < items.size:
         i = queue[front]
         front += 1
-        for arc in range(start[i], start[i + 1]):
-            j = partner[arc]
-            if share[arc] > 0 and height[j] >= 0 and not chosen[j]:
+        for arc in range(np.uint64(start[i]), np.uint64(start[i + 1])):
+            j = np.uint32(partner[arc])
+            if share[arc] * ((height[j] >= 0) & (not chosen[j])) > 0:
                 chosen[j] = True
                 queue[size] = j
                 size += 1

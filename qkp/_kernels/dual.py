@@ -36,9 +36,9 @@ def minimise_dual(
         for i in between:
             extra_weight += weights[i]
             twice_extra += 2 * gain[i]
-            for arc in range(start[i], start[i + 1]):
-                if outer[partner[arc]] and not inner[partner[arc]]:
-                    twice_extra += profit[arc]
+            for arc in range(np.uint64(start[i]), np.uint64(start[i + 1])):
+                j = np.uint32(partner[arc])
+                twice_extra += profit[arc] * (outer[j] != inner[j])
         if extra_weight <= room:  # only at the start: everything fits
             return inner_profit + twice_extra / 2, 0.0, outer, outer
         multiplier = twice_extra / 2 / extra_weight
