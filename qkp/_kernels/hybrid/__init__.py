@@ -1,0 +1,1 @@
+"""The parts of the `hybrid` method. `search.py` tells how they work together."""

@@ -1,0 +1,51 @@
+"""What the method learns about an instance whatever its capacity, so that capacities share it."""
+
+from functools import cached_property
+
+import numpy as np
+
+from qkp._arrays import Floats, Problem
+from qkp._deadline import Deadline
+from qkp._kernels.cut import Network, network
+from qkp._kernels.hybrid.levels import balance, mirror, peel_all, peeled_split
+from qkp._kernels.hybrid.packing import LIGHTEST
+
+
+class Survey:
+    """The peeling order, and a split of the profits that starts from it.
+
+    Attributes
+    ----------
+    packed
+        Per item, the weight still packed when its turn came to be peeled.
+    clustered
+        Whether peeling met many cascades, as when a cluster falls apart once one member is gone.
+        Peeling misjudges such clusters. A random graph has few.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self.rate = 1 / np.maximum(problem.weights, LIGHTEST)
+        self._turn, self.peeled_load, self.packed, cascades = peel_all(problem, self.rate)
+        self.clustered = cascades > 25 + 0.015 * self.rate.size
+        self._load, self._sweeps = self.peeled_load.copy(), 0
+
+    def balanced_load(self, sweeps: int, deadline: Deadline) -> Floats:
+        """The loads after that many sweeps. What the clock cuts short, the next call resumes."""
+        while self._sweeps < sweeps and not deadline.expired():
+            balance(self._problem, self._share, self._load)
+            self._sweeps += 1
+        return self._load
+
+    def flow(self) -> Network:
+        """The balanced split as a flow. It is the same each time, whatever the last cut did."""
+        mirror(self._problem, self._share, self._network.reverse, self._network.share)
+        return self._network
+
+    @cached_property
+    def _share(self) -> Floats:
+        return peeled_split(self._problem, self._turn)
+
+    @cached_property
+    def _network(self) -> Network:
+        return network(self._problem)
