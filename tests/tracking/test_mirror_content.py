@@ -49,7 +49,7 @@ def test_real_solves_are_logged_with_their_evidence(folder, uri):
     runs = by_run_id(uri, folder)
     heuristic, exact = runs[rollout.run_id], runs[cplex.run_id]
 
-    assert exact.info.run_name == "original | n5-0 (quick)"
+    assert exact.info.run_name == "original | n=5 #0 (quick)"
     assert exact.data.params.keys() == heuristic.data.params.keys()
     assert exact.data.params.items() >= {"solver": "cplex", "quick": "true", "n": "5"}.items()
     assert exact.data.metrics["objective"] == exact.data.metrics["bound"] == cplex.result.objective

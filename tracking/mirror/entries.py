@@ -53,10 +53,12 @@ def solve_entry(record: Record, label: Label, quick: bool, standing: Standing) -
         "capacity": result.capacity,
         "seconds": result.seconds,
     }
+    # A file's name says more than its row's; a generated instance's only adds a long seed.
+    where = label.instance if label.instance.startswith(label.group) else label.group
     return Entry(
         key=record.run_id,
         digest=solve_digest(record, label, quick),
-        name=run_name(label.method, label.instance, quick),
+        name=run_name(label.method, f"{where} #{label.repetition}", quick),
         status="FAILED" if result.status.failed else "FINISHED",
         start=start,
         end=end,
