@@ -1,10 +1,11 @@
 """What a sweep showed: runs.csv, the summary for the terminal, and the report.
 
     cells, stats                       the numbers
-    tables, paper, paired, changes     those as `Table`s
+    tables, paper, paired              those as `Table`s
     notices, provenance                what must be said beside them
     terminal, exports, latex, page     all that as plain text, Markdown, CSV, LaTeX and HTML
     figures, traces, style             the plots
+    changes, comparison                two sweeps side by side
 
 SciPy, Jinja and Matplotlib load only in `write_report`, so that the summary is instant.
 """

@@ -9,7 +9,8 @@ from matplotlib.ticker import PercentFormatter
 from sweeps._report.cells import Cell, Grid
 from sweeps._report.stats import performance_ratios
 from sweeps._report.style import Picture, Plot
-from sweeps._report.table import counted, percent
+from sweeps._report.table import percent
+from sweeps._text import counted
 from tracking.rows import Row, shortfall
 
 SHORTEST_TIME = 1e-6  # zero has no ratio and no place on a logarithmic axis

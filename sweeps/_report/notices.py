@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from qkp._result import Status
 from sweeps._report.cells import Grid
-from sweeps._report.table import counted
+from sweeps._text import counted
 from tracking.record import Machine
 from tracking.rows import Row
 
@@ -37,7 +37,7 @@ def failures(grid: Grid) -> list[str]:
     if not causes:
         return []
     ranked = sorted(causes.values(), key=lambda rows: (rows[0].status != Status.ERROR, -len(rows)))
-    lines = [f"{sum(map(len, ranked)):,} of {counted(len(grid.rows), 'run')} failed."]
+    lines = [f"{sum(map(len, ranked))} of {counted(len(grid.rows), 'run')} failed."]
     lines += map(_cause, ranked[:_MOST_CAUSES])
     if others := sum(map(len, ranked[_MOST_CAUSES:])):
         lines.append(f"{counted(others, 'more run')} with other causes: see runs.csv.")
@@ -49,7 +49,7 @@ def cautions(grid: Grid) -> Iterator[str]:
         yield "Quick sweep: few runs and a short limit. These figures are not for publication."
     if len(grid.rows) < len(grid.plan.runs):
         yield (
-            f"Partial sweep: {len(grid.rows):,} of {counted(len(grid.plan.runs), 'run')} done. "
+            f"Partial sweep: {len(grid.rows)} of {counted(len(grid.plan.runs), 'run')} done. "
             "The same command runs the rest."
         )
     if refuted := [row for row in grid.rows if row.status is Status.OPTIMAL and _beaten(row)]:
@@ -91,5 +91,5 @@ def _beaten(row: Row) -> bool:
 def _cause(rows: list[Row]) -> str:
     first = rows[0]
     message = first.message[:_LONGEST_MESSAGE] + "..." * (len(first.message) > _LONGEST_MESSAGE)
-    where = first.instance + (f" and {len(rows) - 1:,} more" if len(rows) > 1 else "")
+    where = first.instance + (f" and {len(rows) - 1} more" if len(rows) > 1 else "")
     return f"{first.method}, {first.status} on {where}: {message or 'no message'}"

@@ -7,7 +7,8 @@ from itertools import combinations
 
 from sweeps._report.cells import Cell, Grid, by_instance, charged
 from sweeps._report.stats import SHIFT_SECONDS, holm, signed_rank_test
-from sweeps._report.table import Column, Table, counted
+from sweeps._report.table import Column, Table
+from sweeps._text import counted
 from tracking.rows import Row
 
 SIGNIFICANCE = 0.05

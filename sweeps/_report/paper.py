@@ -44,6 +44,8 @@ class PaperLayout:
         sizes = {label.group: (label.n, label.density) for label in grid.plan.runs.values()}
         self.sizes = sizes if self.number in _PUBLISHED else {}
         self.published = [_PUBLISHED[self.number].get(size) for size in self.sizes.values()]
+        rows = zip(self.sizes.values(), self.published, strict=True)
+        self.added = {n for (n, _), published in rows if not published}
         self.rollout = self._spec_of("rollout")
         self.solver = self._spec_of(_MODELS.get(self.number, ""))
 
@@ -68,11 +70,11 @@ class PaperLayout:
         notes = [f"Rollout's gap is |z - r| / r, where r is {reference}."]
         if self.number == 2:
             notes.append("McCormick's gap is the solver's own when it stopped.")
-        notes.append("The paper ran Julia and CPLEX on a 2020 M1 laptop: its seconds are context.")
-        if ours := [size for size in self.sizes.values() if size not in _PUBLISHED[self.number]]:
-            notes.append(f"Ours, not in the paper: n = {', '.join(str(n) for n, _ in ours)}.")
-        title = f"Table {self.number} of the paper: rollout against the {solver} model"
-        return Table("paper", title, columns, [*notes, _RUNS_NOTE], keys=2)
+        notes.append(
+            "The paper ran Julia and CPLEX on a 2020 M1 laptop: its times are no baseline."
+        )
+        title = f"Table {self.number} of the paper: {rollout} against {solver}"
+        return Table("paper", title, columns, notes + self._shared_notes(), keys=2)
 
     def continuation(self) -> Table:
         """The same rows with the sweep's other methods, measured against the proven optimum."""
@@ -82,8 +84,14 @@ class PaperLayout:
                 columns.append(Column("s", self._means(method, "seconds"), seconds, method))
             columns.append(Column("gap", self._means(method, "gap_to_optimum"), percent, method))
         title = f"Table {self.number}, continued: seconds, and the gap to the proven optimum"
-        notes = ["A gap covers the instances whose optimum some method proved.", _RUNS_NOTE]
-        return Table("paper-continued", title, columns, notes, keys=2)
+        notes = ["A gap covers the instances whose optimum some method proved."]
+        for cell in self.grid.totals:
+            if cell.solver not in (None, cell.method.partition(":")[0]):
+                notes.append(f"Solver of {cell.method}: {cell.solver}.")
+        return Table("paper-continued", title, columns, notes + self._shared_notes(), keys=2)
+
+    def _shared_notes(self) -> list[str]:
+        return ["Rows with * are ours, not the paper's."] * bool(self.added) + [_RUNS_NOTE]
 
     def _spec_of(self, name: str) -> str:
         """The SPEC that stands for the paper's method. `--method` may have replaced it."""
@@ -92,8 +100,9 @@ class PaperLayout:
         return next(preferred, name)
 
     def _keys(self) -> list[Column]:
+        items = [n for n, _ in self.sizes.values()]
         return [
-            Column("n", [n for n, _ in self.sizes.values()], str),
+            Column("n", items, lambda n: f"*{n}" if n in self.added else str(n)),
             Column("density", [density for _, density in self.sizes.values()], "{:g}".format),
         ]
 

@@ -4,7 +4,7 @@ from collections import Counter
 
 from sweeps._report.cells import Grid, describe_reference
 from sweeps._report.notices import distinct, versions
-from sweeps._report.table import counted
+from sweeps._text import counted
 
 
 def provenance(grid: Grid) -> dict[str, list[str]]:

@@ -117,6 +117,6 @@ def house_style() -> Iterator[None]:
 
 def _plain_ticks(axis: Axis, low: float, high: float) -> None:
     steps = (1, 2, 5) if high / low < 300 else (1,)
-    axis.set_major_locator(LogLocator(subs=steps, numticks=9))
+    axis.set_major_locator(LogLocator(subs=steps, numticks=7))
     axis.set_minor_locator(NullLocator())
     axis.set_major_formatter(lambda value, _: f"{value:g}")

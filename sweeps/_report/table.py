@@ -86,10 +86,6 @@ def seconds(time: float) -> str:
     return f"{time:.{max(0, 2 - math.floor(math.log10(float(f'{time:.3g}'))))}f}"
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 def _text(value: Value, show: Callable[[float], str]) -> str:
     match value:
         case None | Estimate(value=None):

@@ -1,0 +1,66 @@
+"""Journals of made-up runs, so that a test can state exactly what a report is given."""
+
+from dataclasses import dataclass, field
+
+from qkp._limits import Limits
+from qkp._result import Result, Status
+from tracking.journal import Journal
+from tracking.record import Label, Machine, Plan, Record, RunSpec, stable_hash
+from tracking.rows import load_outcome
+
+MACHINE = Machine("node-1", "CPU A", 2, "Linux", "c0ffee1", "code-a", {"numba": "0.68"})
+
+
+@dataclass
+class Run:
+    method: str
+    instance: str
+    objective: float | None = 100
+    seconds: float = 1.0
+    status: str | None = "feasible"  # None: planned, and not yet run
+    n: int = 50
+    density: float = 0.8
+    repetition: int = 0
+    group: str = ""
+    solver: str = ""
+    bound: float | None = None
+    best_known: float | None = None
+    message: str = ""
+    content: str = ""  # what lies behind the instance's name
+    machine: Machine = MACHINE
+    trace: dict = field(default_factory=dict)
+
+
+def write_sweep(folder, runs, limit=600, **plan_fields):
+    """Add a plan and its runs to the journal in `folder`, and return the outcome."""
+    limits, labels, records = Limits(limit), {}, []
+    for run in runs:
+        run_id = stable_hash(run.method, run.instance, run.repetition)
+        group = run.group or f"n={run.n}, density={run.density}"
+        label = labels[run_id] = Label(
+            run.method, group, run.instance, run.n, run.density, run.repetition, run.best_known
+        )
+        if run.status:
+            name = run.method.partition(":")[0]
+            spec = RunSpec({"hash": run.content or run.instance}, name, {}, "code", limits, 0)
+            records.append(Record(run_id, spec, label, _result(run, name), run.machine, 0.0))
+    defaults = {"name": "trial", "title": "A trial", "command": "qkp sweep trial", "seed": 7}
+    defaults |= {"quick": False, "reference": "best-found", "driver": MACHINE}
+    with Journal(folder) as journal:
+        for entry in [Plan(**defaults | plan_fields, limits=limits, runs=labels), *records]:
+            journal.append(entry)
+    return load_outcome(folder)
+
+
+def _result(run, name):
+    return Result(
+        method=run.method,
+        solver=run.solver or name,
+        status=Status(run.status),
+        objective=run.objective,
+        bound=run.bound,
+        capacity=10,
+        seconds=run.seconds,
+        message=run.message,
+        trace=run.trace,
+    )

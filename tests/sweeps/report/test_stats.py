@@ -1,0 +1,77 @@
+import math
+from itertools import product
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.stats import rankdata
+
+from sweeps._report.stats import (
+    holm,
+    margin_of_mean,
+    performance_ratios,
+    shifted_geometric_mean,
+    signed_rank_test,
+)
+from sweeps._report.table import percent, seconds
+
+
+def test_the_interval_uses_students_t():
+    # Mean 3, variance 2.5, and t(0.975, 4) = 2.776 in any printed table.
+    assert margin_of_mean([1, 2, 3, 4, 5]) == pytest.approx(2.776 * math.sqrt(2.5 / 5), rel=1e-3)
+
+
+def test_one_value_has_no_interval_and_equal_values_an_empty_one():
+    assert margin_of_mean([4.0]) is None
+    assert margin_of_mean([0.1, 0.1, 0.1]) == 0
+
+
+def test_the_shifted_geometric_mean_matches_a_worked_value():
+    assert shifted_geometric_mean([0, 30], shift=10) == pytest.approx(10)  # sqrt(10 * 40) - 10
+
+
+def test_the_signed_rank_test_matches_darwins_maize():
+    # The negative ranks sum to 24 of 120, and 676 of the 2**15 choices of signs give 24 or less.
+    heights = [6, 8, 14, 16, 23, 24, 28, 29, 41, -48, 49, 56, 60, -67, 75]
+    assert signed_rank_test(heights) == (96 - 24, pytest.approx(2 * 676 / 2**15))
+
+
+@given(st.lists(st.integers(-4, 4), max_size=9))
+def test_the_signed_rank_test_is_exact_with_ties_and_zeros(differences):
+    nonzero = [difference for difference in differences if difference]
+    ranks = list(rankdata([abs(difference) for difference in nonzero]))
+    observed = sum(map(math.copysign, ranks, nonzero))
+    sums = [sum(signed) for signed in product(*((rank, -rank) for rank in ranks))]
+    p_value = sum(abs(total) >= abs(observed) for total in sums) / len(sums)
+    assert signed_rank_test(differences) == pytest.approx((observed, p_value))
+
+
+def test_many_differences_use_the_normal_approximation():
+    differences = [-rank if rank <= 35 else rank for rank in range(1, 61)]
+    z = (60 * 61 / 4 - 35 * 36 / 2) / math.sqrt(60 * 61 * 121 / 24)
+    assert signed_rank_test(differences)[1] == pytest.approx(math.erfc(z / math.sqrt(2)))
+
+
+def test_holms_correction_steps_down_and_never_reorders():
+    assert holm([0.01, 0.04, 0.03, 0.005]) == pytest.approx([0.03, 0.06, 0.06, 0.02])
+    assert holm([0.7, 0.6]) == [1, 1]
+
+
+def test_a_ratio_is_to_the_fastest_method_that_solved_the_problem():
+    problems = [{"a": 6, "b": 2}, {"a": 5}, {"b": 1}, {}]
+    assert performance_ratios(problems, "a") == [1, 3]
+
+
+@pytest.mark.parametrize(
+    ("time", "text"),
+    [(0, "0"), (0.00012345, "0.000123"), (0.99996, "1.00"), (35.346, "35.3"), (1234.4, "1234")],
+)
+def test_seconds_keep_three_digits(time, text):
+    assert seconds(time) == text
+
+
+@pytest.mark.parametrize(
+    ("share", "text"), [(0, "0%"), (0.089, "8.90%"), (1.2e-5, "0.0012%"), (-0.002, "-0.20%")]
+)
+def test_a_small_gap_never_reads_as_zero(share, text):
+    assert percent(share) == text
