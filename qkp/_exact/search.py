@@ -1,0 +1,54 @@
+"""The main loop, and its record of progress."""
+
+from qkp._exact.dense import expand_counted
+from qkp._exact.frontier import Frontier
+from qkp._exact.incumbent import Incumbent
+from qkp._exact.node import Node
+from qkp._exact.sparse import expand_by_cut
+from qkp._kernels.clock import elapsed, must_stop
+from qkp._kernels.cut import network
+
+TRACE_LENGTH = 200
+
+
+class Search:
+    """Every answer worth ``best.needed`` or more lies in some node of the frontier."""
+
+    def __init__(self, root: Node, best: Incumbent) -> None:
+        self.best = best
+        self.frontier = Frontier()
+        self.frontier.extend([root])
+        self.nodes = 0
+        self.trace: list[tuple[float, int, int]] = []  # seconds, incumbent and bound
+        self._nodes_per_row = 1
+        self._flow = network(root.problem)
+
+    @property
+    def bound(self) -> int:
+        return self.best.attainable(max(self.frontier.bound, self.best.needed - 1))
+
+    def run(self) -> None:
+        """Bound the root, then search until the incumbent is proven or time or memory ends."""
+        while self.frontier.bound >= self.best.needed:
+            if self.nodes and (must_stop() or self.frontier.full):
+                break
+            node = self.frontier.pop()
+            if node.bound >= self.best.needed:
+                self._expand(node)
+        self._record()
+
+    def _expand(self, node: Node) -> None:
+        if node.relaxation is None:
+            children = expand_by_cut(node, self._flow, self.best)
+        else:
+            children = expand_counted(node, node.relaxation, self.best)
+        self.frontier.extend([child for child in children if child.bound >= self.best.needed])
+        self.nodes += 1
+        if self.nodes % self._nodes_per_row == 0:
+            self._record()
+
+    def _record(self) -> None:
+        if len(self.trace) == TRACE_LENGTH:
+            del self.trace[1::2]
+            self._nodes_per_row *= 2
+        self.trace.append((elapsed(), self.best.profit, self.bound))
