@@ -1,6 +1,7 @@
 """The default method. Its parts are in `qkp._kernels.hybrid`, and its manual is docs/hybrid.md."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterator
+from functools import partial
 from typing import Literal, get_args
 
 import numpy as np
@@ -9,7 +10,7 @@ from qkp._arrays import Items
 from qkp._deadline import current_deadline
 from qkp._generators import generate
 from qkp._instance import Instance
-from qkp._kernels.hybrid.search import P, Search
+from qkp._kernels.hybrid.search import Search
 from qkp._kernels.hybrid.survey import Survey
 from qkp._limits import Limits
 from qkp._result import Answer
@@ -61,7 +62,7 @@ def warm_up(effort: Effort = "normal", **_: object) -> None:
     problem = generate(n=12, density=0.8, tightness=0.5)._problem
     search = Search(problem, Survey(problem), 0, current_deadline())
     search.level(sweeps=1)
-    search.polish(size=8, steps=8, in_clusters=4)
+    search.polish(size=8, steps=8, clusters=True)
     if effort == "normal":
         search.cut()
         search.restart()
@@ -73,35 +74,31 @@ def _default_work(instance: Instance, seed: int, effort: Effort, until: Stage) -
     if __name__ not in shared:
         shared[__name__] = Survey(instance._problem)
     search = Search(instance._problem, shared[__name__], seed, current_deadline())
-    last = get_args(Stage).index(until)
-    steps = _low_effort(search, last) if effort == "low" else _normal_effort(search, last)
-    for _ in steps:
+    stages = get_args(Stage)
+    plan = _low_effort if effort == "low" else _normal_effort
+    for step in plan(search, stages[: stages.index(until) + 1]):
         if search.proved or search.deadline.expired():
             break
+        step()
     return search
 
 
-def _normal_effort(search: Search, last: int) -> Iterator[None]:
-    n = search.levels.size
-    if last >= 1:
-        yield
-        search.level(sweeps=20 if search.survey.clustered else 3)
-    if last >= 2:
-        yield
-        search.cut()
-    budget = P["ms"] * (min(max(4e6, n**3), 1e8) + 1e4 * n * (n > 1000))
-    while last >= 3 and search.work < budget:
-        yield
-        search.explore()
+def _normal_effort(search: Search, stages: Collection[Stage]) -> Iterator[Callable[[], None]]:
+    if "levels" in stages:
+        yield partial(search.level, sweeps=20 if search.survey.clustered else 3)
+    if "cut" in stages:
+        yield search.cut
+    # About 5 ms up to 180 items, 80 ms from 460 to 6,600 items, and in proportion beyond.
+    budget = max(5e6, min(0.8 * search.n**3, 8e7), 1.2e4 * search.n)
+    while "search" in stages and search.work < budget:
+        yield search.explore
 
 
-def _low_effort(search: Search, last: int) -> Iterator[None]:
-    if last >= 1 and search.survey.clustered:
-        yield
-        search.level(sweeps=P["sw"])
-    if last >= 3:
-        yield
-        steps = 48 + search.problem.partner.size // 200
-        search.polish(64, steps)
+def _low_effort(search: Search, stages: Collection[Stage]) -> Iterator[Callable[[], None]]:
+    if "levels" in stages and search.survey.clustered:
+        yield partial(search.level, sweeps=10)
+    if "search" in stages:
+        steps = 256 + search.problem.partner.size // 200
+        yield partial(search.polish, 64, steps)
         if search.survey.clustered:
-            search.polish(128, steps * P["low"], 96)
+            yield partial(search.polish, 128, 3 * steps, clusters=True)

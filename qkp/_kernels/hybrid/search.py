@@ -13,31 +13,31 @@ from qkp._kernels.hybrid.packing import PROFIT, WEIGHT, Packing, move_to, shaken
 from qkp._kernels.hybrid.survey import Survey
 from qkp._kernels.hybrid.tabu import random_tilt, tabu_search
 
-P = dict(
-    sizes=(64,) * 8 + (128,) * 5 + (256,) * 2 + (512,),
-    steps=16,
-    stall=8,
-    tp=0.5,
-    ms=1,
-    low=1,
-    sw=10,
-)
+# Small cores are drawn more often, so that each size gets a like share of the time.
+_CORE_SIZES = (64,) * 16 + (128,) * 10 + (256,) * 4 + (512,)
+_STEPS_PER_ITEM = 16
+_PATIENCE = 8  # rounds without a gain, before a restart
 
 
 class Search:
-    """`best` always fits and `bound` always holds, so a run can end after any step."""
+    """`best` always fits and `bound` always holds, so a run can end after any step.
+
+    `work` estimates the search's nanoseconds from counts alone, so a budget on it gives the same
+    answer on every machine. `improvements` lists each new best profit after its time.
+    """
 
     def __init__(self, problem: Problem, survey: Survey, seed: int, deadline: Deadline) -> None:
         """Start from the items that are left when peeling reaches the capacity."""
         self.problem, self.survey, self.deadline = problem, survey, deadline
-        self.dice = seeded(seed)
+        self.n, self._dice = survey.rate.size, seeded(seed)
         self.improvements: list[tuple[float, int]] = []
         self.bound = 2**63
-        self.work = self.stalled = 0
+        self.work = self._stalled = 0
+        # A load may be off by the rounding error of the largest profit that passed through it.
         self._rounding = 1e-13 * float(survey.peeled_load.sum())
 
-        nothing = np.zeros(survey.rate.size, np.bool_)
-        self.best = self.current = Packing(
+        nothing = np.zeros(self.n, np.bool_)
+        self.best = self._current = Packing(
             nothing, problem.linear.copy(), np.zeros(2, np.int64), survey.rate
         )
         self._use_load(survey.peeled_load)
@@ -53,12 +53,14 @@ class Search:
         """Balance the levels, and start from just above, at and just below the critical one."""
         self._use_load(self.survey.balanced_load(sweeps, self.deadline))
         if self.survey.clustered:
-            self._try_starts(*(self.levels > self.critical * factor for factor in (1.03, 1, 0.97)))
+            self._try_starts(
+                *(self._levels > self._critical * factor for factor in (1.01, 1, 0.99))
+            )
 
     def cut(self) -> None:
         """Find the exact Lagrangian bound, and start from the breakpoints around the capacity."""
         problem = self.problem
-        everything = np.arange(problem.weights.size, dtype=np.int32)
+        everything = np.arange(self.n, dtype=np.int32)
         bound, _, inner, outer = minimise_dual(
             problem, self.survey.flow(), everything, problem.linear, problem.capacity
         )
@@ -67,30 +69,32 @@ class Search:
 
     def explore(self) -> None:
         """One round on a core of random size and make. After many in vain, a restart."""
-        if self.stalled >= P["stall"]:
+        if self._stalled >= _PATIENCE:
             self.restart()
-        size = P["sizes"][below(self.dice, len(P["sizes"]))]
-        with_clusters = uniform(self.dice) < (0.6 if self.survey.clustered else 0.1)
-        tilt = random_tilt(self.dice) if uniform(self.dice) < P["tp"] else 1.0
-        before = self.current.totals[PROFIT]
+        dice, before = self._dice, self._current.totals[PROFIT]
+        size = _CORE_SIZES[below(dice, len(_CORE_SIZES))]
         self.polish(
-            size, P["steps"] * min(size, self.levels.size), 3 * size // 4 * with_clusters, tilt
+            size,
+            steps=_STEPS_PER_ITEM * min(size, self.n),
+            clusters=uniform(dice) < (0.6 if self.survey.clustered else 0.1),
+            tilt=random_tilt(dice) if uniform(dice) < 0.5 else 1.0,
         )
-        self.stalled = 0 if self.current.totals[PROFIT] > before else self.stalled + 1
+        self._stalled = 0 if self._current.totals[PROFIT] > before else self._stalled + 1
 
     def restart(self) -> None:
         """Go on from a shaken copy of the best packing."""
-        self.current, self.stalled = self.best.copy(), 0
-        self._move_to(shaken(self.problem, self.best.chosen, self.dice))
+        self._current, self._stalled = self.best.copy(), 0
+        self._move_to(shaken(self.problem, self.best.chosen, self._dice))
         self.work += self.problem.partner.size // 2
 
-    def polish(self, size: int, steps: int, in_clusters: int = 0, tilt: float = 1.0) -> None:
-        """Tabu search on `size` items: `in_clusters` near the critical level, the rest marginal."""
-        problem, current, n = self.problem, self.current, self.levels.size
+    def polish(self, size: int, steps: int, clusters: bool = False, tilt: float = 1.0) -> None:
+        """Tabu search on `size` items: marginal ones, or mostly `clusters` near the threshold."""
+        problem, current, n = self.problem, self._current, self.n
         slot, items, count = np.full(n, -1, np.int32), np.empty(size, np.int32), 0
-        if in_clusters:
+        if clusters:
+            most = items[: 3 * size // 4]
             count = choose_clusters(
-                problem, current, self.levels, self.critical, slot, items[:in_clusters], self.dice
+                problem, current, self._levels, self._critical, slot, most, self._dice
             )
         price = threshold(problem, current)
         count = choose_marginal(problem, current, price * tilt, tilt == 1, slot, items, count)
@@ -99,28 +103,28 @@ class Search:
             items = items[:count]
             core = dense_core(problem, current, items, slot)
             room = problem.capacity - int(current.totals[WEIGHT])
-            signs = tabu_search(core, room, price / core.unit, steps, self.dice)
+            signs = tabu_search(core, room, price / core.unit, steps, self._dice)
             self.work += steps * (20 + count // 4)
             chosen = current.chosen.copy()
             chosen[items] = signs[:count] < 0
             self._move_to(chosen)
 
     def _move_to(self, chosen: Mask) -> None:
-        move_to(self.problem, self.current, chosen)
-        profit = int(self.current.totals[PROFIT])
+        move_to(self.problem, self._current, chosen)
+        profit = int(self._current.totals[PROFIT])
         if not self.improvements or profit > self.improvements[-1][1]:
-            self.best = self.current.copy()
+            self.best = self._current.copy()
             self.improvements.append((self.deadline.elapsed(), profit))
 
     def _try_starts(self, *starts: Mask) -> None:
         for chosen in starts:
             if not self.deadline.expired():
                 self._move_to(chosen)
-        self.current = self.best.copy()
+        self._current = self.best.copy()
 
     def _use_load(self, load: Floats) -> None:
-        bound, self.critical = load_bound(load, self.problem.weights, self.problem.capacity)
-        self.levels = load * self.survey.rate
+        bound, self._critical = load_bound(load, self.problem.weights, self.problem.capacity)
+        self._levels = load * self.survey.rate
         self._tighten(bound)
 
     def _tighten(self, bound: float) -> None:
