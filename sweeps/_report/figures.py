@@ -9,13 +9,13 @@ from matplotlib.ticker import PercentFormatter
 from sweeps._report.cells import Cell, Grid
 from sweeps._report.stats import performance_ratios
 from sweeps._report.style import Picture, Plot
-from sweeps._report.table import percent
 from sweeps._text import counted
 from tracking.rows import Row, shortfall
 
 SHORTEST_TIME = 1e-6  # zero has no ratio and no place on a logarithmic axis
 _TIME_LABEL = "seconds (shifted geometric mean)"
 _PROFILE_POINTS = 300
+_MOST_SMALL_MARKS = 100
 
 
 def solved_times(grid: Grid, tolerance: float) -> list[dict[str, float]]:
@@ -55,20 +55,17 @@ def profile(grid: Grid, tolerance: float) -> Picture | None:
 
 def gap_against_time(grid: Grid) -> Picture | None:
     plot = Plot(grid.methods, _TIME_LABEL, "mean gap")
-    for total in grid.totals:
-        in_rows = [cell for cell in grid.cells.values() if cell.method == total.method]
-        for cells, size, alpha, layer in ((in_rows, 3, 0.3, 2), ([total], 8, 1, 3)):
-            known = [(cell, gap) for cell in cells if (gap := _mean_gap(grid, cell)) is not None]
-            if known:
-                x, y = [_time(cell) for cell, _ in known], [gap for _, gap in known]
-                plot.draw(total.method, x, y, linestyle="", ms=size, alpha=alpha, zorder=layer)
+    marks = [(cell, 8, 1.0) for cell in grid.totals]
+    caption = f"Gap to {grid.ranking_reference} against time. Lower left is better."
+    if len(grid.totals) < len(grid.cells) <= _MOST_SMALL_MARKS:
+        marks = [(cell, 3, 0.4) for cell in grid.cells.values()] + marks
+        caption += " A large mark covers all instances, and a small one a table row."
+    for cell, size, alpha in marks:
+        if (gap := _mean_gap(grid, cell)) is not None:
+            plot.draw(cell.method, [_time(cell)], [gap], markersize=size, alpha=alpha)
     plot.logarithmic_x()
     plot.gaps_on_y()
-    return plot.finish(
-        f"Gap to {grid.ranking_reference} against time. A large mark covers all instances, and a "
-        f"small one a table row. Lower left is better. The gap's scale is linear below "
-        f"{percent(1e-4)}."
-    )
+    return plot.finish(caption)
 
 
 def time_by_size(grid: Grid) -> Picture | None:

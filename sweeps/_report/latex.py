@@ -62,9 +62,10 @@ def escaped(text: str) -> str:
 def _escaped_character(char: str) -> str:
     if char in _ESCAPES or char.isascii():
         return _ESCAPES.get(char, char)
-    letter, *marks = unicodedata.normalize("NFD", char)
-    if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
-        return rf"\{_ACCENTS[marks[0]]}{{{letter}}}"
+    parts = unicodedata.normalize("NFD", char)
+    letter, accent = parts[0], _ACCENTS.get(parts[1:])
+    if accent and letter.isascii() and letter.isalpha():
+        return rf"\{accent}{{{letter}}}"
     return f"(U+{ord(char):04X})"
 
 

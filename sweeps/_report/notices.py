@@ -9,7 +9,7 @@ from sweeps._text import counted
 from tracking.record import Machine
 from tracking.rows import Row
 
-_MOST_CAUSES = 8
+_MOST_CAUSES = 12
 _LONGEST_MESSAGE = 400
 
 
@@ -29,18 +29,18 @@ def scope(grid: Grid) -> str:
 
 
 def failures(grid: Grid) -> list[str]:
-    """A count, then a line for each cause with unexplained errors first. Empty if all went well."""
-    causes: dict[tuple[str, Status, str], list[Row]] = defaultdict(list)
+    """A count, then a line for each method and status, errors first. Empty if all went well."""
+    causes: dict[tuple[str, Status], list[Row]] = defaultdict(list)
     for row in grid.rows:
         if row.status.failed:
-            causes[row.method, row.status, row.message].append(row)
+            causes[row.method, row.status].append(row)
     if not causes:
         return []
     ranked = sorted(causes.values(), key=lambda rows: (rows[0].status != Status.ERROR, -len(rows)))
     lines = [f"{sum(map(len, ranked))} of {counted(len(grid.rows), 'run')} failed."]
     lines += map(_cause, ranked[:_MOST_CAUSES])
     if others := sum(map(len, ranked[_MOST_CAUSES:])):
-        lines.append(f"{counted(others, 'more run')} with other causes: see runs.csv.")
+        lines.append(f"{counted(others, 'more run')} failed: see runs.csv.")
     return lines
 
 
@@ -92,4 +92,7 @@ def _cause(rows: list[Row]) -> str:
     first = rows[0]
     message = first.message[:_LONGEST_MESSAGE] + "..." * (len(first.message) > _LONGEST_MESSAGE)
     where = first.instance + (f" and {len(rows) - 1} more" if len(rows) > 1 else "")
-    return f"{first.method}, {first.status} on {where}: {message or 'no message'}"
+    line = f"{first.method}, {first.status} on {where}: {message or 'no message'}"
+    if others := len({row.message for row in rows}) - 1:
+        line += f" (runs.csv has {counted(others, 'other message')})"
+    return line

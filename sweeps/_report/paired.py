@@ -93,9 +93,9 @@ def _table(grid: Grid, name: str, title: str, cost: Callable[[Row], float], note
     columns = [
         Column("A", [each.first for each in found]),
         Column("B", [each.second for each in found]),
-        Column("wins", [each.wins for each in found], str, "of A"),
-        Column("ties", [each.ties for each in found], str, "of A"),
-        Column("losses", [each.losses for each in found], str, "of A"),
+        Column("wins", [each.wins for each in found], str, "A"),
+        Column("ties", [each.ties for each in found], str, "A"),
+        Column("losses", [each.losses for each in found], str, "A"),
         Column("p", [each.p_value for each in found], _p_text),
         Column("verdict", [each.verdict for each in found]),
     ]

@@ -67,7 +67,7 @@ class PaperLayout:
             Column("limit", self._each(solver, _at_limit), str, "at"),
         ]
         reference = describe_reference(self.grid.plan.reference)
-        notes = [f"Rollout's gap is |z - r| / r, where r is {reference}."]
+        notes = [f"Rollout's gap is |z - r| / r, where r is {reference}: none if r is 0."]
         if self.number == 2:
             notes.append("McCormick's gap is the solver's own when it stopped.")
         notes.append(
@@ -83,7 +83,7 @@ class PaperLayout:
             if method not in (self.rollout, self.solver):
                 columns.append(Column("s", self._means(method, "seconds"), seconds, method))
             columns.append(Column("gap", self._means(method, "gap_to_optimum"), percent, method))
-        title = f"Table {self.number}, continued: seconds, and the gap to the proven optimum"
+        title = f"The rows of the paper's Table {self.number}: seconds, and gaps to the optimum"
         notes = ["A gap covers the instances whose optimum some method proved."]
         for cell in self.grid.totals:
             if cell.solver not in (None, cell.method.partition(":")[0]):

@@ -1,6 +1,7 @@
 """How every figure looks, and how it becomes files."""
 
 import io
+import math
 import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
@@ -26,12 +27,13 @@ _COLOURS = (
 _MARKERS = "osD^vPX<>ph*d"
 _DASHES = ("-", "--", "-.", (0, (5, 1, 1, 1, 1, 1)))
 _WIDTH, _PLOT_HEIGHT, _LEGEND_LINE = 4.8, 3.1, 0.17  # inches
-_LONGEST_LEGEND_LINE = 32
+_LEGEND_WIDTH = 54  # characters
 _SETTINGS: dict[str, Any] = {
     "text.parse_math": False,  # a dollar sign in a name is a dollar sign
     "font.size": 9,
     "legend.fontsize": 8,
     "legend.frameon": False,
+    "legend.handlelength": 3,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.grid": True,
@@ -86,17 +88,23 @@ class Plot:
         methods = [method for method in self._methods if method in self._drawn]
         if not methods:
             return None
-        # The space keeps Matplotlib from hiding a name that starts with an underscore.
-        labels = [" " + textwrap.fill(printable(name), _LONGEST_LEGEND_LINE) for name in methods]
-        handles = [Line2D([], [], **self._look(method)) for method in methods]
-        self._figure.legend(handles, labels, loc="outside lower center", ncols=2, handlelength=3)
-        lines = sum(label.count("\n") + 1 for label in labels[: (len(labels) + 1) // 2])
-        self._figure.set_size_inches(_WIDTH, _PLOT_HEIGHT + _LEGEND_LINE * lines)
+        self._add_legend(methods)
         svg, pdf = io.BytesIO(), io.BytesIO()
         self._figure.savefig(svg, format="svg", metadata={"Date": None})
         self._figure.set_layout_engine(None)  # laid out once is enough
         self._figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
         return Picture(caption, svg.getvalue(), pdf.getvalue())
+
+    def _add_legend(self, methods: list[str]) -> None:
+        """Below the axes. The figure grows to hold it."""
+        names = [printable(method) for method in methods]
+        columns = 2 if max(map(len, names)) <= _LEGEND_WIDTH // 2 else 1
+        # The space keeps Matplotlib from hiding a name that starts with an underscore.
+        labels = [" " + textwrap.fill(name, _LEGEND_WIDTH) for name in names]
+        marks = [Line2D([], [], **self._look(method)) for method in methods]
+        self._figure.legend(marks, labels, loc="outside lower center", ncols=columns)
+        lines = math.ceil(sum(label.count("\n") + 1 for label in labels) / columns)
+        self._figure.set_size_inches(_WIDTH, _PLOT_HEIGHT + _LEGEND_LINE * lines)
 
     def _look(self, method: str) -> dict[str, Any]:
         index = self._methods.index(method)

@@ -28,9 +28,11 @@ def summary_text(grid: Grid) -> str:
         shown = [paper.reproduction(), paper.continuation()]
         if not paper.sizes:
             shown = [tables.overview(grid, intervals=False)]
-        if len(grid.cells) <= _MOST_ROWS:
-            shown.append(tables.means(grid))
         blocks += map(as_text, shown)
+        if len(grid.cells) <= _MOST_ROWS:
+            blocks.append(as_text(tables.means(grid)))
+        else:
+            blocks.append("The means in each row are too many to print: see the report.")
     return "\n\n".join(filter(None, blocks))
 
 

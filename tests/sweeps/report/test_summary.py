@@ -61,12 +61,12 @@ def test_a_papers_table_survives_having_its_methods_replaced(summary):
 
 
 def test_failures_come_first_and_unexplained_ones_lead(summary):
-    runs = [Run("a", f"i{k}", None, status="licence_limit", message="too big") for k in range(3)]
+    runs = [Run("a", f"i{k}", None, status="licence_limit", message=f"n={k}") for k in range(3)]
     text = summary([*runs, Run("b", "i0", None, status="error", message="Oops"), Run("b", "i1")])
     assert text.splitlines()[:3] == [
         "4 of 5 runs failed.",
         "b, error on i0: Oops",
-        "a, licence_limit on i0 and 2 more: too big",
+        "a, licence_limit on i0 and 2 more: n=0 (runs.csv has 2 other messages)",
     ]
 
 

@@ -64,7 +64,7 @@ def test_repetitions_on_one_instance_add_no_certainty(grid_of, repetitions):
     assert float(b["gap mean"]) == pytest.approx(0.02)
     assert float(b["gap mean ci95"]) == pytest.approx(4.303 * 0.01 / math.sqrt(3), rel=1e-3)
     [test] = read(paired.by_quality(grid))
-    assert (test["of A wins"], test["p"]) == ("3", "0.25")
+    assert (test["A wins"], test["p"]) == ("3", "0.25")
     assert test["verdict"] == "3 instances cannot tell"
 
 
@@ -79,7 +79,7 @@ def test_repetitions_on_one_instance_add_no_certainty(grid_of, repetitions):
 )
 def test_a_paired_comparison_states_its_verdict(grid_of, objectives, record, verdict):
     [test] = read(paired.by_quality(grid_of(duel(objectives))))
-    assert (test["of A wins"], test["of A ties"], test["of A losses"]) == record
+    assert (test["A wins"], test["A ties"], test["A losses"]) == record
     assert test["verdict"] == verdict
 
 
@@ -94,7 +94,7 @@ def test_a_quick_failure_loses_on_both_counts_and_an_unfinished_pair_is_left_out
     grid = grid_of([*runs, Run("a", "i1"), Run("b", "i1", status=None)])
     for table in (paired.by_quality(grid), paired.by_time(grid)):
         [test] = read(table)
-        assert (test["of A wins"], test["of A ties"], test["of A losses"]) == ("1", "0", "0")
+        assert (test["A wins"], test["A ties"], test["A losses"]) == ("1", "0", "0")
 
 
 def test_a_profile_counts_neither_a_poor_answer_nor_a_time_out_as_solved(grid_of):
