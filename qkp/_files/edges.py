@@ -16,8 +16,9 @@ from qkp._files.lines import TITLE_LINES, Contents, Line, filled_lines, numerals
 from qkp._files.numerals import Notation
 from qkp._instance import Instance, Number
 
-_HEADER = re.compile(r"([-+.\de]+)[\s;]+([-+.\de]+)[\s;]+(?:int|float)[\s;]*", re.IGNORECASE)
+_HEADER = re.compile(r"([-+.\de]+)[\s;,]+([-+.\de]+)[\s;,]+(?:int|float)[\s;,]*", re.IGNORECASE)
 _BLOCK = 2**18  # characters parsed at once, and all that a slow second look has to cover
+_EXACT_IN_FLOAT = 2**53
 _Columns = tuple[NDArray[Any], NDArray[Any], NDArray[Any]]
 
 
@@ -27,6 +28,8 @@ def find_header(text: str) -> Line | None:
 
 
 def parse(text: str) -> Contents:
+    if (header := find_header(text)) and "," in header.text:
+        text = text.replace(",", " ")
     text, notation = spaced(text)
     header = find_header(text)
     if header is None:
@@ -99,14 +102,16 @@ def _entries(text: str, header: Line, end: int, notation: Notation) -> _Columns:
 
 def _quickly(block: str) -> _Columns | None:
     """NumPy's parser, for a block in which nothing is odd or wrong."""
-    kind = "f8" if "." in block else "i8"
     try:
-        columns = np.loadtxt(io.StringIO(block), f"i8,i8,{kind}", comments=None, ndmin=1)
+        values = np.loadtxt(io.StringIO(block), comments=None, ndmin=2)
     except ValueError:
         return None
-    first, second, profits = columns["f0"], columns["f1"], columns["f2"]
-    plain = (first >= 0) & (second >= 0) & (profits >= 0) & (profits < 2**53)
-    return (first, second, profits) if plain.all() else None
+    if values.shape[1] != 3 or not 0 <= values.min() <= values.max() < _EXACT_IN_FLOAT:
+        return None
+    whole = values.astype(np.int64)
+    is_whole = (whole == values).all(axis=0)
+    profits = whole[:, 2] if is_whole[2] else values[:, 2]
+    return (whole[:, 0], whole[:, 1], profits) if is_whole[:2].all() else None
 
 
 def _carefully(block: str, first_number: int, notation: Notation) -> _Columns:

@@ -1,12 +1,11 @@
 """Tells the formats apart by content, and hands a file to its parser."""
 
-from pathlib import Path
-
 from qkp._errors import InputError, unknown
 from qkp._files import edges, json_format, npz, sheets, standard, tables
 from qkp._files.faults import FilePath, blaming, note
 from qkp._files.headers import Table, item_columns, pair_columns
 from qkp._files.lines import Contents
+from qkp._files.saving import suffix
 from qkp._files.text import decode, read_bytes
 
 FORMATS = ("standard", "edges", "json", "npz", "csv", "xlsx")
@@ -54,13 +53,15 @@ def _text_format(text: str, path: FilePath) -> str:
         return "json"
     if edges.find_header(text):
         return "edges"
+    if suffix(path) == "json" and "{" in text:
+        return "json"  # for its message about what stands in front of the object
     if sheets.find_separator(text, item_columns):
         return "csv"
     if sheets.find_separator(text, pair_columns):
         raise InputError("line 1: no 'weight' column. If these are pairs, give them with --pairs")
     if standard.find_header(text):
         return "standard"
-    if {".csv", ".tsv"} & set(Path(str(path).lower()).suffixes):
+    if suffix(path) in ("csv", "tsv"):
         return "csv"  # for its message about the header
     raise InputError(
         "line 1: unknown format. Expected n on a line of its own (standard), 'n m int' or "
@@ -82,8 +83,8 @@ def _tables(
     if pairs is not None:
         links = _pairs_file(pairs, encoding)
     contents = tables.combine(items, path, links, pairs or path)
-    if links is None:
-        note(path, "no table of pairs was given, so only the items' own profits count")
+    if links is None or not links.rows:
+        note(pairs or path, "no pairs were given, so only the items' own profits count")
     return contents
 
 

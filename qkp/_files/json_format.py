@@ -35,7 +35,8 @@ def render(instance: Instance, capacities: Sequence[Number]) -> Iterator[str]:
 
 def documents(text: str) -> list[Any]:
     """The JSON values in `text`: one for a plain file, several for JSON lines."""
-    decoder, found = json.JSONDecoder(object_pairs_hook=_without_repeats), []
+    decoder = json.JSONDecoder(object_pairs_hook=_without_repeats)
+    found: list[Any] = []
     position = 0
     try:
         while True:

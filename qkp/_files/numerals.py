@@ -16,6 +16,7 @@ _GROUPED = re.compile(
     re.ASCII,
 )
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[.,])\d{3}", re.ASCII)  # 1.234 or 1234?
+_TO_ASCII = {0x2212: "-"} | {0xFEE0 + ord(char): char for char in "0123456789+-.,"}  # full width
 _LONGEST = 400
 
 
@@ -43,8 +44,10 @@ class Notation:
         """A profit, weight or capacity. Whole numbers stay exact, however they are spelled."""
         if len(text) < 19 and text.isascii() and text.isdigit():
             return int(text)
+        if not text:
+            raise InputError(f"{place}: the {what} is missing")
         try:
-            value = Decimal(self._with_point(text.replace("\u2212", "-")))
+            value = Decimal(self._with_point(text.translate(_TO_ASCII)))
             if value < 0:
                 raise InputError("is negative")
             if value >= (1e300 if what == "capacity" else MAX_TOTAL):
@@ -68,7 +71,8 @@ class Notation:
                 return text.replace(",", ".")
             if mark not in self._grouping:
                 raise InputError(
-                    f"is ambiguous: write {text.replace(mark, '')} or {text}0, whichever is meant"
+                    f"is ambiguous: write {text.replace(mark, '')} if {mark!r} marks thousands, "
+                    f"or {text}0 if it marks decimals"
                 )
         if grouped := _GROUPED.fullmatch(text):
             return text.replace(grouped["mark"], "").replace(",", ".")

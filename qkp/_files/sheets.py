@@ -37,7 +37,7 @@ HeaderTest = Callable[[list[str]], object]
 
 def find_separator(text: str, is_header: HeaderTest) -> str | None:
     """The separator under which one of the first lines is the header."""
-    filled = (match[0] for match in re.finditer(r"[^\n]*\w[^\n]*", text[: 2**16]))
+    filled = (line for line in text[: 2**16].split("\n") if re.search(r"\w", line))
     for line in islice(filled, TITLE_LINES):
         for separator in ",;\t|":
             cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
@@ -92,7 +92,7 @@ def _workbook_rows(data: bytes, *, data_only: bool) -> Iterator[tuple[str, int, 
 
     count = 0
     for sheet in load_workbook(io.BytesIO(data), read_only=True, data_only=data_only).worksheets:
-        sheet.reset_dimensions()  # type: ignore[attr-defined]  # writers often get them wrong
+        sheet.reset_dimensions()  # writers often get them wrong
         for number, cells in enumerate(sheet.iter_rows(), 1):
             count += len(cells) + 1
             check_limit(number, _EXCEL_ROWS, "rows")

@@ -78,7 +78,7 @@ def _from_table(text: str, separator: str, instance: Instance) -> Iterator[Solut
     by_name = "name" in table.columns and (instance.item_names or "item" not in table.columns)
     for claims, group in groupby(table.records(), lambda row: tuple(map(row[1].get, _CLAIMS))):
         rows = [(place, cells["name" if by_name else "item"]) for place, cells in group]
-        mentions = [(place, cell) for place, cell in rows if cell]
+        mentions: list[_Mention] = [(place, cell) for place, cell in rows if cell]
         if not by_name:
             mentions = [(place, _number_if_numeric(cell, place)) for place, cell in mentions]
         yield Solution(_items(mentions, instance), *_claims(claims, table.notation, rows[0][0]))

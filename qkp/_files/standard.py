@@ -1,5 +1,6 @@
 """The format of Billionnet and Soutif: a name, n, the profit triangle, 0, capacity, weights."""
 
+import re
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
@@ -11,8 +12,6 @@ from qkp._files.faults import MAX_ENTRIES, check_limit, check_total, quote
 from qkp._files.lines import TITLE_LINES, Contents, Line, filled_lines, numerals, spaced
 from qkp._files.numerals import looks_numeric
 from qkp._instance import Instance, Number
-
-_ENTRIES = "entries (this format spells out every zero)"
 
 
 def find_header(text: str) -> Line | None:
@@ -70,9 +69,9 @@ def parse(text: str) -> Contents:
 
 def render(instance: Instance, capacities: Sequence[Number]) -> Iterator[str]:
     n, upper = instance.n, upper_triangle(instance)
-    check_limit(n * (n + 1) // 2, MAX_ENTRIES, _ENTRIES)
-    name = "_".join(instance.name.replace(";", " ").split())
-    yield f"{name if name.isprintable() and name[:1].isalpha() else 'instance'}\n{n}\n"
+    check_limit(n * (n + 1) // 2, MAX_ENTRIES, "entries, zeros included,")
+    name = re.sub(r"[^\w.-]", "_", instance.name)  # one word, so it is never taken for a header
+    yield f"{name if name[:1].isalpha() else 'instance'}\n{n}\n"
     yield numerals(instance.linear)
     for item in range(n - 1):
         yield numerals(upper[[item]].toarray()[0, item + 1 :])

@@ -48,17 +48,22 @@ def decode(data: bytes, path: FilePath, encoding: str | None = None) -> str:
     """A byte-order mark decides, then `encoding`, then UTF-8 if valid, then Windows-1252."""
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     encoding = marked or encoding or _unmarked_utf16(data)
+    if not encoding and b"\0" in data:
+        raise _not_text(_line_at(data, data.index(0)))
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
-        if encoding:
-            line = _line_at(data, error.start)
-            raise InputError(f"line {line}: this is not valid {encoding} text") from None
+        if encoding or _partly_utf8(data):
+            place = f"line {_line_at(data, error.start)}"
+            raise InputError(
+                f"{place}: not valid {encoding or 'utf-8'}. Save the file as UTF-8, or name its "
+                "code page with --encoding"
+            ) from None
         text = _western(data, path)
-    except (LookupError, UnicodeError):
+    except (LookupError, ValueError):
         raise InputError(f"unknown encoding {encoding!r}: try cp1250 or cp1251") from None
     if "\0" in text:
-        raise InputError("this is not text, and no binary format that can be read here")
+        raise _not_text(text.count("\n", 0, text.index("\0")) + 1)
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text.replace("\ufeff", "").removesuffix("\x1a")  # DOS ended files with Ctrl-Z
@@ -66,7 +71,7 @@ def decode(data: bytes, path: FilePath, encoding: str | None = None) -> str:
 
 def _at_most_the_limit(file: io.BufferedReader) -> bytes:
     data = io.BytesIO()
-    while block := file.read(2**24):
+    while block := file.read(2**20):
         data.write(block)
         check_limit(data.tell(), MAX_BYTES, "bytes")
     return data.getvalue()
@@ -81,8 +86,6 @@ def _unmarked_utf16(data: bytes) -> str | None:
 
 
 def _western(data: bytes, path: FilePath) -> str:
-    if b"\0" in data:
-        return "\0"
     if doubt := _NOT_WESTERN.search(data):
         raise InputError(
             f"line {_line_at(data, doubt.start())}: the encoding is neither UTF-8 nor "
@@ -90,6 +93,17 @@ def _western(data: bytes, path: FilePath) -> str:
         )
     note(path, "not UTF-8, so read as Windows-1252. If names look wrong, give --encoding")
     return data.decode("cp1252")
+
+
+def _partly_utf8(data: bytes) -> bool:
+    """Whether it is UTF-8 with some damage: other encodings seldom make valid sequences."""
+    text = data.decode(errors="replace")
+    damaged = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", errors="ignore")) - damaged >= damaged
+
+
+def _not_text(line: int) -> InputError:
+    return InputError(f"line {line}: a NUL byte. The file is damaged, or in a binary format")
 
 
 def _line_at(data: bytes, position: int) -> int:
