@@ -1,5 +1,6 @@
 """Tables as LaTeX, for `\\input` into a document that loads booktabs and longtable."""
 
+import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 
@@ -23,9 +24,11 @@ _ESCAPES = {
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"rvc", strict=True))
 
 
-def as_latex(table: Table) -> str:
+def as_latex(table: Table, sweep: str) -> str:
+    """The label holds the name of the `sweep`, so that one document can show several."""
+    label = re.sub(r"[^A-Za-z0-9]+", "-", f"{sweep}-{table.name}")
     alignment = "@{}" + "".join("r" if c.numeric else "l" for c in table.columns) + "@{}"
-    caption = rf"\caption{{{escaped(table.title)}}}\label{{tab:{table.name}}}"
+    caption = rf"\caption{{{escaped(table.title)}}}\label{{tab:{label}}}"
     head, body = [r"\toprule", *_head(table), r"\midrule"], [*_body(table), r"\bottomrule"]
     notes = escaped(" ".join(table.notes))
     style = r"\footnotesize\setlength{\tabcolsep}{4pt}"

@@ -17,8 +17,6 @@ from sweeps._report.table import Table
 from sweeps._report.traces import Example
 from sweeps._text import printable
 
-_TABLE_FORMATS = {"md": as_markdown, "csv": as_csv, "tex": as_latex}
-
 
 def write_page(folder: Path, grid: Grid) -> Path:
     paper = PaperLayout(grid)
@@ -29,7 +27,7 @@ def write_page(folder: Path, grid: Grid) -> Path:
 
     # Only files with our names are removed, so that a user's own files in these folders stay.
     for table in [*headline, *details, *tests]:
-        _export_table(folder / "tables", table)
+        _export_table(folder / "tables", table, grid.plan.name)
     for name, picture in pictures.items():
         _export_picture(folder / "figures", name, picture)
 
@@ -64,11 +62,12 @@ def _pictures(grid: Grid, folder: Path) -> dict[str, Picture | None]:
         }
 
 
-def _export_table(folder: Path, table: Table) -> None:
-    for suffix, render in _TABLE_FORMATS.items():
+def _export_table(folder: Path, table: Table, sweep: str) -> None:
+    texts = {"md": as_markdown(table), "csv": as_csv(table), "tex": as_latex(table, sweep)}
+    for suffix, text in texts.items():
         path = folder / f"{table.name}.{suffix}"
         if len(table):
-            write_atomically(path, render(table))
+            write_atomically(path, text)
         else:
             path.unlink(missing_ok=True)
 
