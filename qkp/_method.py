@@ -2,6 +2,7 @@
 
 import hashlib
 import importlib
+import importlib.util
 import inspect
 import pkgutil
 import re
@@ -20,6 +21,7 @@ from qkp._options import check_options, option_defaults, parse_options
 from qkp._source_digest import source_digest
 
 ENTRY_POINT_GROUP = "qkp.methods"
+_FILE_MODULE = "qkp_user_"
 _FILE_SPEC = re.compile(r"(?P<path>.+?\.py):(?P<function>\w+)(?::(?P<options>.*))?", re.DOTALL)
 
 
@@ -57,7 +59,7 @@ def resolve(spec: str, base: Path | None = None) -> Method:
         file = ((base or Path()) / Path(match["path"]).expanduser()).absolute()
         function, written = match["function"], match["options"] or ""
         name, path, source = f"{file.name}:{function}", str(file), _read(file)
-        module = f"qkp_user_{_hash(source)}"
+        module = _FILE_MODULE + _hash(source)
     elif name in built_in_names():
         module, function = f"{_methods.__name__}.{name.replace('-', '_')}", "solve"
     elif name in plug_ins():
@@ -111,8 +113,10 @@ def _import(name: str, source: bytes | None, path: str) -> ModuleType:
     if name.startswith(_methods.__name__ + "."):
         return importlib.import_module(name)
     try:
-        if source is None or name in sys.modules:
+        if source is None or name in sys.modules or _is_installed(name, source):
             return importlib.import_module(name)
+        if name.startswith(_FILE_MODULE):  # like a script, it may import the files beside it
+            sys.path.append(str(Path(path).parent))
         module = sys.modules[name] = ModuleType(name)
         module.__file__, module.__package__ = path, name.rpartition(".")[0]
         exec(compile(source, path, "exec"), module.__dict__)
@@ -120,6 +124,14 @@ def _import(name: str, source: bytes | None, path: str) -> ModuleType:
         sys.modules.pop(name, None)
         raise InputError(f"cannot load {path or name}: {type(error).__name__}: {error}") from error
     return module
+
+
+def _is_installed(name: str, source: bytes) -> bool:
+    try:
+        found = importlib.util.find_spec(name)
+    except ModuleNotFoundError:
+        return False
+    return bool(found and found.origin and _read(Path(found.origin)) == source)
 
 
 def _function(module: ModuleType, function: str, name: str) -> Callable[..., Any]:

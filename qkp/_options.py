@@ -9,6 +9,7 @@ from typing import Any, get_type_hints
 from qkp._errors import InputError, unknown
 
 REQUIRED = inspect.Parameter.empty
+_PLAIN = bool, int, float, str, type(None)
 # A comma starts a new option only in front of "key=", so a value may hold a list.
 _NEXT_OPTION = re.compile(r",\s*(?=[\w-]+\s*=)")
 
@@ -46,24 +47,29 @@ def check_options(
     method: str, function: Callable[..., Any], given: dict[str, str]
 ) -> dict[str, Any]:
     """All the options of `function`: the given ones converted, the others at their defaults."""
-    options = dict(option_defaults(function))
+    defaults = option_defaults(function)
+    # Any other default, such as a function, could be neither hashed nor sent: it stays implicit.
+    options = {key: value for key, value in defaults.items() if isinstance(value, _PLAIN)}
     for key, text in given.items():
-        if key not in options:
-            raise unknown(f"{method} option", key, options)
+        if key not in defaults:
+            raise unknown(f"{method} option", key, defaults)
         options[key] = _convert(f"{method}:{key}", text, option_type(function, key))
-    for key, value in options.items():
-        if value is REQUIRED:
+    for key, value in defaults.items():
+        if value is REQUIRED and key not in given:
             raise InputError(f"{method} needs the option {key}=...")
     return options
 
 
 def _convert(label: str, text: str, annotation: Any) -> Any:
-    from pydantic import ConfigDict, TypeAdapter, ValidationError  # slow, and often not needed
+    # Slow to load, and a SPEC without options does not need it.
+    from pydantic import ConfigDict, PydanticUserError, TypeAdapter, ValidationError
 
-    adapter = TypeAdapter(annotation, config=ConfigDict(allow_inf_nan=False))
     try:
+        adapter = TypeAdapter(annotation, config=ConfigDict(allow_inf_nan=False))
         return (
             adapter.validate_json(text) if text.startswith("[") else adapter.validate_python(text)
         )
     except ValidationError as error:
         raise InputError(f"{label}={text}: {error.errors()[0]['msg'].lower()}") from None
+    except PydanticUserError:
+        raise InputError(f"{label} has the type {annotation}, which text cannot give") from None

@@ -55,7 +55,7 @@ def cases(sweep: Sweep) -> Iterator[Case]:
 def reload(origin: dict[str, Any]) -> list[Instance]:
     if "large" in origin:
         return large_instances(origin["large"])
-    path, options = origin["path"], {"format": origin["format"], "pairs": origin["pairs"]}
+    path, options = origin["path"], {key: origin[key] for key in ("format", "pairs", "encoding")}
     if not (capacities := origin["capacities"]):
         return qkp.read_all(path, **options)
     instance = qkp.read(path, capacities[0], **options)
@@ -84,6 +84,7 @@ def _file_origins(sweep: Sweep) -> Iterator[tuple[str, dict[str, Any]]]:
         origin = {
             "path": str(path.absolute()),
             "format": files.format,
+            "encoding": files.encoding,
             "pairs": files.pairs and str((sweep.base / files.pairs).absolute()),
             "capacities": files.capacity,
         }

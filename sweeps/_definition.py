@@ -61,6 +61,7 @@ class Files(_Table):
     capacity: OneOrMany[int | float] = []
     format: str | None = None
     pairs: str | None = None
+    encoding: str | None = None
 
 
 class Methods(_Table):

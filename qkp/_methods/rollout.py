@@ -34,7 +34,7 @@ def solve(
     limits: Limits,
     seed: int,
     *,
-    reading: Literal["auto", "printed", "corrected"] = "auto",
+    reading: Literal["printed", "corrected"] = "printed",
     step: Annotated[float, Ge(0)] = 1.0,
     multiplier: Annotated[float, Ge(0)] = 0.0,
     update: Literal["constant", "polyak", "bundle"] = "constant",
@@ -43,7 +43,7 @@ def solve(
     candidates: Annotated[int, Ge(1)] = CANDIDATES,
 ) -> Answer:
     """The paper's rollout on a Lagrangian cost-to-go, by default as printed there."""
-    problem, printed = instance._problem, reading != "corrected"
+    problem, printed = instance._problem, reading == "printed"
     # A multiplier is profit per weight, and a constant step is multiplier per weight.
     profit_digits, weight_digits = instance._profit_digits, instance._weight_digits
     multiplier = min(multiplier * 10.0 ** (profit_digits - weight_digits), MAX_MULTIPLIER)
@@ -73,13 +73,11 @@ def check(
     candidates: int,
 ) -> None:
     tuned = (step, multiplier) != (1, 0)
-    if base != "lagrangian" and (tuned or reading != "auto" or update != "constant"):
+    if base != "lagrangian" and (tuned or reading != "printed" or update != "constant"):
         raise InputError(
             f"rollout:base={base} has no multiplier: "
             "reading, step, multiplier and update go with base=lagrangian"
         )
-    if update != "constant" and reading == "printed":
-        raise InputError(f"rollout:update={update} minimises the dual: it needs reading=corrected")
     if update == "bundle" and tuned:
         raise InputError("rollout:update=bundle finds its own multiplier: drop step and multiplier")
     if base == "lagrangian" and lookahead == 1 and candidates != CANDIDATES:

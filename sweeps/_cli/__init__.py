@@ -1,19 +1,17 @@
 """The `qkp` command. Each module here holds commands, and imports what is slow inside them."""
 
-import os
 import sys
 from collections.abc import Sequence
+from typing import NoReturn
 
 import typer
 
 from qkp._errors import InputError
+from sweeps._cli import bench, clusters, instances, mlflow_store, reporting, solving, sweeping
 from sweeps._cli.output import BAD_INPUT, FAILED, INTERRUPTED, say
 
 
 def build_app() -> typer.Typer:
-    from importlib import import_module
-    from importlib.util import find_spec
-
     app = typer.Typer(
         help="Solve and benchmark the 0-1 quadratic knapsack problem.",
         no_args_is_help=True,
@@ -21,31 +19,28 @@ def build_app() -> typer.Typer:
         rich_markup_mode=None,
         pretty_exceptions_enable=False,
     )
-    for name in (
-        "solving",
-        "instances",
-        "sweeping",
-        "reporting",
-        "mlflow_store",
-        "clusters",
-        "bench",
-    ):
-        if find_spec(f"{__name__}.{name}"):
-            app.add_typer(import_module(f"{__name__}.{name}").commands)
+    for module in (solving, instances, sweeping, reporting, mlflow_store, clusters, bench):
+        app.add_typer(module.commands)
     return app
 
 
-def main(arguments: Sequence[str] | None = None) -> None:
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
     try:
-        build_app()(arguments, prog_name="qkp")
+        sys.exit(build_app()(arguments, prog_name="qkp", standalone_mode=False) or 0)
+    except typer.TyperException as error:
+        message = error.format_message()
+        if message.startswith("Usage:"):  # a group was called with no command
+            print(message, file=sys.stderr)
+            sys.exit(BAD_INPUT)
+        _fail(message, BAD_INPUT)
     except InputError as error:
-        say(f"error: {error}")
-        sys.exit(BAD_INPUT)
+        _fail(str(error), BAD_INPUT)
+    except OSError as error:
+        _fail(str(error), FAILED)
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
-    except BrokenPipeError:  # as in `qkp solve ... | head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        sys.exit(FAILED)
-    except OSError as error:
-        say(f"error: {error}")
-        sys.exit(FAILED)
+
+
+def _fail(message: str, status: int) -> NoReturn:
+    say(f"error: {message}")
+    sys.exit(status)

@@ -1,6 +1,7 @@
 import csv
 
 import numpy as np
+import pyomo.environ as pyo
 import pytest
 from hypothesis import example, given, settings
 
@@ -8,6 +9,7 @@ import qkp
 from qkp._models.formulations import mccormick_model, original_model
 from qkp._models.licence import cplex_edition
 from qkp._models.size import mccormick_size, original_size
+from qkp._models.solvers import Cplex
 from tests.oracles import brute_force, instances
 
 ROUTES = [
@@ -77,10 +79,17 @@ def test_cplex_past_its_licence_gives_the_size_the_limit_and_the_ways_out():
         assert part in result.message
 
 
-@pytest.mark.parametrize("solver", ["cplex", "scip", "highs"])
+@pytest.mark.parametrize("solver", ["scip", "highs"])
 def test_a_time_out_with_no_incumbent_is_a_time_limit_not_an_error(solver):
     result = qkp.solve(qkp.generate(18, 0.8, seed=1), f"mccormick:solver={solver}", time_limit=1e-6)
     assert (result.status, result.objective, result.items) == ("time_limit", None, [])
+
+
+def test_so_it_is_for_cplex_once_the_empty_set_is_ruled_out():
+    model = original_model(qkp.generate(40, 0.8, seed=1))
+    model.some = pyo.Constraint(expr=sum(model.x.values()) == 3)
+    ending = Cplex(model).solve(seconds=0, threads=1, gap=0)
+    assert (ending.status, ending.incumbent, ending.bound) == ("time_limit", None, None)
 
 
 def test_a_model_too_large_for_memory_is_refused_before_it_is_built():

@@ -1,0 +1,1 @@
+"""The commands of `qkp bench`, one in each file. They want an otherwise idle machine."""

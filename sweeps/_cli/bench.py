@@ -1,0 +1,11 @@
+"""`qkp bench`."""
+
+import typer
+
+from sweeps._bench.scale import scale
+from sweeps._bench.table1 import table1
+
+commands, benchmarks = typer.Typer(), typer.Typer(no_args_is_help=True)
+commands.add_typer(benchmarks, name="bench", help="Measure speed. Use an otherwise idle machine.")
+for benchmark in (table1, scale):
+    benchmarks.command()(benchmark)
