@@ -7,7 +7,7 @@ from qkp._deadline import Deadline
 from qkp._kernels.dual import minimise_dual, whole_bound
 from qkp._kernels.hybrid.chance import below, seeded, uniform
 from qkp._kernels.hybrid.choice import choose_clusters, choose_marginal, threshold
-from qkp._kernels.hybrid.core import dense_core
+from qkp._kernels.hybrid.core import LANES, dense_core
 from qkp._kernels.hybrid.levels import load_bound
 from qkp._kernels.hybrid.packing import PROFIT, WEIGHT, Packing, move_to, shaken
 from qkp._kernels.hybrid.survey import Survey
@@ -72,7 +72,8 @@ class Search:
         if self._stalled >= _PATIENCE:
             self.restart()
         dice, before = self._dice, self._current.totals[PROFIT]
-        size = _CORE_SIZES[below(dice, len(_CORE_SIZES))]
+        worth_a_scan = min(self.n // 128 // LANES * LANES, max(_CORE_SIZES))  # each round is O(n)
+        size = max(_CORE_SIZES[below(dice, len(_CORE_SIZES))], worth_a_scan)
         self.polish(
             size,
             steps=_STEPS_PER_ITEM * min(size, self.n),

@@ -19,15 +19,16 @@ class Survey:
     packed
         Per item, the weight still packed when its turn came to be peeled.
     clustered
-        Whether peeling met many cascades, as when a cluster falls apart once one member is gone.
-        Peeling misjudges such clusters. A random graph has few.
+        Whether peeling is a poor guide. It is if it met many cascades, where a cluster falls apart
+        once one member is gone, or if the graph is so sparse that single pairs decide.
     """
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self.rate = 1 / np.maximum(problem.weights, LIGHTEST)
         self._turn, self.peeled_load, self.packed, cascades = peel_all(problem, self.rate)
-        self.clustered = cascades > 25 + 0.015 * self.rate.size
+        n = self.rate.size
+        self.clustered = cascades > 25 + 0.015 * n or problem.partner.size / n <= min(32, n / 16)
         self._load, self._sweeps = self.peeled_load.copy(), 0
 
     def balanced_load(self, sweeps: int, deadline: Deadline) -> Floats:
