@@ -97,7 +97,7 @@ def _relax(core: Core, state: Relaxation, needed: float) -> Certificate:
     """
     value, spread = ascend(core, state, needed)
     x = state.points[:, 0]
-    shift = 0.2 * abs(value - needed) / (x @ (1 - x) + 0.5) + 0.005 * spread
+    shift = 0.2 * abs(value - needed) / (float(x @ (1 - x)) + 0.5) + 0.005 * spread
     return certify(core, state.diagonal, shift, 100 * (spread + shift))
 
 

@@ -69,7 +69,7 @@ class Node:
             self.core_limit,
         )
 
-    def children(self, probes: Floats, needed: float, urgency: Floats) -> list["Node"]:
+    def children(self, probes: Floats, needed: float, urgency: Floats | Ints) -> list["Node"]:
         """Fix each item that `probes` decides, then branch on the most urgent of the others.
 
         `probes` bounds what the free items add with each one left out (row 0) or packed (row 1).

@@ -1,5 +1,11 @@
 """The main loop, and its record of progress."""
 
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from qkp._arrays import Problem
 from qkp._exact.dense import expand_counted
 from qkp._exact.frontier import Frontier
 from qkp._exact.incumbent import Incumbent
@@ -14,22 +20,30 @@ TRACE_LENGTH = 200
 class Search:
     """Every answer worth ``best.needed`` or more lies in some node of the frontier."""
 
-    def __init__(self, root: Node, best: Incumbent) -> None:
-        self.best = best
+    def __init__(self, problem: Problem, tolerance: float) -> None:
+        self.best = Incumbent(problem, tolerance)
         self.frontier = Frontier()
-        self.frontier.extend([root])
+        self.frontier.extend([Node.root(problem)])
         self.nodes = 0
         self.trace: list[tuple[float, int, int]] = []  # seconds, incumbent and bound
         self._nodes_per_row = 1
-        self._flow = network(root.problem)
+        self._root = Node.root(problem)
+        self._flow = network(problem)
 
     @property
     def bound(self) -> int:
         return self.best.attainable(max(self.frontier.bound, self.best.needed - 1))
 
-    def run(self) -> None:
-        """Bound the root, then search until the incumbent is proven or time or memory ends."""
-        while self.frontier.bound >= self.best.needed:
+    @property
+    def proven(self) -> bool:
+        return self.frontier.bound < self.best.needed
+
+    def offer(self, items: Iterable[int]) -> None:
+        self.best.offer(self._root, np.isin(self._root.free, list(items)))
+
+    def run(self, node_limit: float = math.inf) -> None:
+        """Bound the root, then search until the incumbent is proven or a limit is reached."""
+        while not self.proven and self.nodes < node_limit:
             if self.nodes and (must_stop() or self.frontier.full):
                 break
             node = self.frontier.pop()

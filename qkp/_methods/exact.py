@@ -2,10 +2,6 @@
 
 from typing import Literal
 
-import numpy as np
-
-from qkp._exact.incumbent import Incumbent
-from qkp._exact.node import Node
 from qkp._exact.search import Search
 from qkp._generators import generate
 from qkp._instance import Instance
@@ -16,20 +12,25 @@ from qkp._result import Answer, Status
 
 Start = Literal["hybrid", "empty"]
 
+# Up to this size, a proof usually takes less time than hybrid's normal effort.
+SMALL_ITEMS, QUICK_NODES = 400, 300
+
 
 def solve(instance: Instance, limits: Limits, seed: int, *, start: Start = "hybrid") -> Answer:
     """Branch and bound that proves the optimum, and needs no licence."""
-    root = Node.root(instance._problem)
-    best = Incumbent(instance._problem, 0.0 if instance.integral else DECIMAL_TOLERANCE / 2)
-    if start == "hybrid":
-        best.offer(root, np.isin(root.free, hybrid.best_items(instance, seed)))
-    search = Search(root, best)
+    search = Search(instance._problem, 0.0 if instance.integral else DECIMAL_TOLERANCE / 2)
+    if start == "hybrid" and instance.n <= SMALL_ITEMS:
+        quick = hybrid.solve(instance, Limits(), seed, effort="low").items
+        search.offer(() if quick is None else quick)
+        search.run(QUICK_NODES)
+    if start == "hybrid" and not search.proven:
+        search.offer(hybrid.best_items(instance, seed))
     search.run()
 
     seconds, profits, bounds = zip(*search.trace, strict=True)
-    full = search.frontier.full and search.frontier.bound >= best.needed
+    full = search.frontier.full and not search.proven
     return Answer(
-        best.items,
+        search.best.items,
         instance._profit(search.bound),
         Status.MEMORY_LIMIT if full else Status.FEASIBLE,
         message="the open nodes outgrew their memory" if full else "",
@@ -46,4 +47,5 @@ def warm_up(*, start: Start = "hybrid") -> None:
     """From an empty start, this instance needs every kernel of the search."""
     solve(generate(n=40, density=0.8, seed=0, tightness=0.3), Limits(), 0, start="empty")
     if start == "hybrid":
-        hybrid.warm_up()
+        hybrid.warm_up(effort="low")
+        hybrid.warm_up(effort="normal")

@@ -148,4 +148,4 @@ def probe(proof: Certificate, count: int, room: float) -> Floats:
 def bound_counts(proof: Certificate, room: float, bounds: Floats) -> None:
     """Lower each ``bounds[count]`` to what `proof` shows."""
     for count in range(bounds.size):
-        bounds[count] = min(bounds[count], bound(proof, count, room, np.intp(-1), np.intp(0)))
+        bounds[count] = min(bounds[count], bound(proof, count, room, -1, 0))

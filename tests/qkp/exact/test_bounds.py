@@ -1,0 +1,79 @@
+"""Each bound on its own, so that neither another bound nor a good incumbent can cover for it."""
+
+import numpy as np
+import pytest
+
+from qkp._exact.dense import upper_planes
+from qkp._kernels.cut import maximise, network
+from qkp._kernels.exact.convex import bound, certify, probe
+from qkp._kernels.exact.semidefinite import RANK, Core, Relaxation, ascend
+from qkp._kernels.exact.split import split_bounds
+from tests.qkp.exact.small import KINDS, all_answers, small_instance
+
+whole_kinds = pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "decimals"])
+
+
+def cases(kind):
+    for seed in range(40):
+        instance = small_instance(kind, seed)
+        if instance.n > 1:
+            yield instance, *all_answers(instance)
+
+
+def core_of(instance, count):
+    arrays = instance.pairs.toarray(), instance.linear, instance.weights
+    return Core(*(array.astype(float) for array in arrays), float(instance.capacity), count)
+
+
+def assert_probes_hold(probes, x, profits):
+    for (decision, item), value in np.ndenumerate(probes):
+        matching = profits[x[:, item] == decision]
+        assert not matching.size or float(value) >= int(matching.max())
+
+
+@whole_kinds
+def test_upper_planes_bound_every_count(kind):
+    for instance, x, profits in cases(kind):
+        planes = upper_planes(core_of(instance, 0), instance.n)
+        for count in np.unique(x.sum(axis=1)):
+            assert float(planes[count]) >= int(profits[x.sum(axis=1) == count].max())
+
+
+@whole_kinds
+def test_the_split_bounds_hold_for_any_flow_and_multiplier(kind):
+    random = np.random.default_rng(0)
+    for instance, x, profits in cases(kind):
+        problem, items = instance._problem, np.arange(instance.n, dtype=np.int32)
+        flow = network(problem)
+        multiplier = random.random() * 2 * profits.max() / (problem.capacity + 1)
+        maximise(problem, flow, items, problem.linear, multiplier, np.zeros(instance.n, bool))
+        for _ in ("maximal", "corrupted"):
+            value, probes = split_bounds(
+                problem, flow, items, problem.linear, problem.capacity, multiplier
+            )
+            assert value >= int(profits.max())
+            assert_probes_hold(probes, x, profits)
+            flow.share[:] *= random.uniform(-0.5, 1.5, flow.share.size)
+
+
+@whole_kinds
+@pytest.mark.parametrize("sweeps", [0, 1])
+def test_one_certificate_bounds_every_count_and_decision_even_when_nearly_singular(kind, sweeps):
+    for instance, x, profits in cases(kind):
+        n, counts = instance.n, x.sum(axis=1)
+        core = core_of(instance, int(counts[profits.argmax()]))
+        state = Relaxation(np.zeros((n, RANK)), np.zeros(n), np.zeros(RANK + 1))
+        spread = ascend(core, state, float(profits.max()))[1] if sweeps else 1.0
+        proof = certify(core, state.diagonal, 1e-12 * spread, 100 * spread)
+        for count in np.unique(counts).tolist():
+            value = bound(proof, count, core.room, -1, 0)
+            assert int(profits[counts == count].max()) <= value < np.inf
+            probes = probe(proof, count, core.room)
+            assert_probes_hold(probes, x[counts == count], profits[counts == count])
+
+
+def test_a_diagonal_that_is_not_a_number_proves_nothing():
+    core = Core(np.ones((3, 3)) - np.eye(3), np.ones(3), np.ones(3), 2.0, 2)
+    proof = certify(core, np.array([1.0, np.nan, 1.0]), 1.0, 1.0)
+    assert bound(proof, 2, core.room, -1, 0) == np.inf
+    assert (probe(proof, 2, core.room) == np.inf).all()
