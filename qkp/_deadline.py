@@ -2,12 +2,13 @@
 
 import math
 import signal
-import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+
+from qkp._signals import handling
 
 
 @dataclass
@@ -36,18 +37,22 @@ def current_deadline() -> Deadline:
 
 @contextmanager
 def running_under(deadline: Deadline, *, defer_interrupt: bool) -> Iterator[None]:
-    """Make `deadline` current. With `defer_interrupt`, Ctrl-C expires it instead of raising."""
-    defer_interrupt = (
-        defer_interrupt
-        and threading.current_thread() is threading.main_thread()
-        and signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    )
+    """Make `deadline` current. Ctrl-C expires it, and also raises unless `defer_interrupt`.
+
+    Native code that calls back into Python swallows what is raised there, so the caller must
+    look at ``deadline.interrupted`` in either case.
+    """
+
+    def on_interrupt(*_: object) -> None:
+        deadline.interrupted = True
+        if not defer_interrupt:
+            raise KeyboardInterrupt
+
+    # A program that has its own plans for Ctrl-C keeps them.
+    ours = [signal.SIGINT] if signal.getsignal(signal.SIGINT) is signal.default_int_handler else []
     token = _current.set(deadline)
-    if defer_interrupt:
-        signal.signal(signal.SIGINT, lambda *_: setattr(deadline, "interrupted", True))
     try:
-        yield
+        with handling(on_interrupt, *ours):
+            yield
     finally:
-        if defer_interrupt:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
         _current.reset(token)

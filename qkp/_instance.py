@@ -101,6 +101,9 @@ class Instance:
         whole_profits[own] = 0
         one_way = sparse.csr_array((whole_profits, (rows, columns)), shape=(n, n))
         arcs = one_way + one_way.T.tocsr()  # the sum keeps no zeros and sorts each row
+        # Halves can add up to whole numbers, and equal instances must be held alike.
+        while profit_digits and not ((linear % 10).any() or (arcs.data % 10).any()):
+            linear, arcs.data, profit_digits = linear // 10, arcs.data // 10, profit_digits - 1
         start, partner = arcs.indptr.astype(np.int64), arcs.indices.astype(np.int32)
         problem = Problem(linear, start, partner, arcs.data, whole_weights, 0)
         return cls(problem, profit_digits, weight_digits, 0, name).with_capacity(capacity)

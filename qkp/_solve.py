@@ -82,10 +82,13 @@ def warm_up(method: Method) -> None:
     if key in _warm:
         return
     module, function = method.load()
-    if hasattr(module, "warm_up"):
-        module.warm_up(**method.options if method.built_in else {})
-    elif method.built_in:
-        function(tiny_instance(), Limits(), 0, **method.options)
+    with running_under(deadline := Deadline(), defer_interrupt=False):
+        if hasattr(module, "warm_up"):
+            module.warm_up(**method.options if method.built_in else {})
+        elif method.built_in:
+            function(tiny_instance(), Limits(), 0, **method.options)
+    if deadline.interrupted:
+        raise KeyboardInterrupt
     _warm.add(key)
 
 

@@ -129,7 +129,8 @@ def _explained(error: ValidationError) -> InputError:
     problem = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
     keys = [key for key in problem["loc"] if isinstance(key, str) and key.isidentifier()]
     if problem["type"] == "extra_forbidden":
-        table = {"generate": Grid, "files": Files}[keys[0]] if len(problem["loc"]) > 1 else Sweep
+        tables: dict[str, type[_Table]] = {"generate": Grid, "files": Files}
+        table = tables.get(str(problem["loc"][0]), Sweep)
         return unknown("key", str(problem["loc"][-1]), table.model_fields)
     if problem["type"] == "missing":
         return InputError(f"the key {'.'.join(keys)} is missing")

@@ -5,6 +5,7 @@ from typing import Annotated
 import numpy as np
 from annotated_types import Interval
 
+from qkp._generators import generate
 from qkp._instance import Instance
 from qkp._kernels.dual import whole_bound
 from qkp._kernels.subgradient import descend
@@ -28,3 +29,7 @@ def solve(
         "objective": (profits / profit_scale).tolist(),
     }
     return Answer(np.flatnonzero(packed), instance._profit(whole_bound(duals.min())), trace=trace)
+
+
+def warm_up(iterations: int) -> None:
+    solve(generate(n=12, density=0.8), Limits(), 0)

@@ -32,7 +32,7 @@ def mccormick_model(instance: Instance, form: Form = "paper") -> Any:
     if form == "paper":
         matrix = instance.pairs.toarray() / 2
         matrix[range(instance.n), range(instance.n)] = instance.linear
-        everything = product(range(instance.n), repeat=2)
+        everything = product(range(instance.n), range(instance.n))
         profits, alone = dict(zip(everything, matrix.ravel().tolist(), strict=True)), 0
     else:
         profits, alone = _pairs(instance), _alone(model, instance)

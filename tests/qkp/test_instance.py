@@ -19,6 +19,12 @@ def test_a_matrix_means_x_p_x_exactly_whether_dense_or_sparse(matrix, x):
     assert Instance.from_matrix(sparse.csc_matrix(matrix), [1] * 5, 3).digest == dense.digest
 
 
+def test_halves_that_add_up_are_whole_numbers():
+    halves = Instance.from_matrix([[0, 0.5], [0.5, 0]], [1, 1], 2)
+    assert halves.integral
+    assert halves.digest == Instance.from_pairs([0], [1], [1], [1, 1], 2).digest
+
+
 def test_narrow_integers_do_not_overflow():
     instance = Instance.from_matrix(np.full((2, 2), 200, np.uint8), np.full(2, 200, np.uint8), 399)
     assert (instance.objective([0, 1]), instance.fits([0, 1])) == (800, False)

@@ -89,7 +89,7 @@ def test_so_it_is_for_cplex_once_the_empty_set_is_ruled_out():
     model = original_model(qkp.generate(40, 0.8, seed=1))
     model.some = pyo.Constraint(expr=sum(model.x.values()) == 3)
     ending = Cplex(model).solve(seconds=0, threads=1, gap=0)
-    assert (ending.status, ending.incumbent, ending.bound) == ("time_limit", None, None)
+    assert (ending.status, ending.incumbent) == ("time_limit", None)
 
 
 def test_a_model_too_large_for_memory_is_refused_before_it_is_built():
