@@ -9,6 +9,7 @@ from qkp._errors import InputError
 
 DATABASE_NAME = "mlflow.db"
 UI_PORT = 5000
+VIEW_KEY = "qkp"  # of the view that is saved in every experiment
 # MLflow reads these when it is imported. Without them it reports to its makers.
 OFFLINE = {"MLFLOW_DISABLE_TELEMETRY": "true", "MLFLOW_MODEL_CATALOG_URI": ""}
 
@@ -58,10 +59,13 @@ def is_server(uri: str) -> bool:
 
 
 def runs_link(uri: str, experiment_id: str | None, port: int = UI_PORT) -> str:
-    """The address of an experiment's runs table. A database is seen through `qkp ui`."""
+    """The address of an experiment's runs table, or of the list of experiments."""
+    # A database is seen through `qkp ui`.
     site = redact(uri).rstrip("/") if is_server(uri) else f"http://127.0.0.1:{port}"
-    page = "experiments" if experiment_id is None else f"experiments/{experiment_id}/runs"
-    return f"{site}/#/{page}?workflowType=machine_learning"
+    if experiment_id is None:
+        return f"{site}/#/experiments?workflowType=machine_learning"
+    query = f"workflowType=machine_learning&viewStateShareKey={VIEW_KEY}"
+    return f"{site}/#/experiments/{experiment_id}/runs?{query}"
 
 
 def _sqlite_uri(path: Path) -> str:

@@ -3,12 +3,14 @@
 import os
 import socket
 import sqlite3
+import warnings
 from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
 
 from qkp._errors import InputError
 from tracking.mirror import sqlite_file
+from tracking.mirror.view import VIEW_TAG
 from tracking.store import OFFLINE, redact, runs_link, sqlite_path
 
 
@@ -26,9 +28,11 @@ def serve(uri: str, port: int, announce: Callable[[str, str], None]) -> None:
         experiments = _open_backend(uri)
 
         import uvicorn
-        from mlflow.server.fastapi_app import app
 
-        for number, name in experiments:
+        with warnings.catch_warnings(action="ignore"):  # MLflow's deprecations are not the user's
+            from mlflow.server.fastapi_app import app
+
+        for number, name in experiments or [(None, "No sweep yet")]:
             announce(name, runs_link(uri, number, listener.getsockname()[1]))
         config = uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=2)
         uvicorn.Server(config).run([listener])
@@ -45,7 +49,7 @@ def _prepare(path: Path) -> None:
 
 
 def _open_backend(uri: str) -> list[tuple[str, str]]:
-    """Connect MLflow's server to the database, and list the experiments, the newest first."""
+    """Connect MLflow's server to the database, and list the sweeps, the newest first."""
     # What `mlflow server` hands to its workers. Importing `mlflow.server` already reads it.
     os.environ["_MLFLOW_SERVER_FILE_STORE"] = uri
     os.environ["_MLFLOW_SERVER_ARTIFACT_ROOT"] = "mlflow-artifacts:/"
@@ -59,5 +63,4 @@ def _open_backend(uri: str) -> list[tuple[str, str]]:
     except (ImportError, MlflowException, sqlalchemy.exc.SQLAlchemyError) as error:
         cause = str(error).partition("\n")[0]
         raise InputError(redact(f"cannot open the MLflow store {uri}: {cause}")) from None
-    sweeps = [each for each in found if each.experiment_id != "0"]
-    return [(each.experiment_id, each.name) for each in sweeps] or [("0", "Default")]
+    return [(each.experiment_id, each.name) for each in found if VIEW_TAG in each.tags]

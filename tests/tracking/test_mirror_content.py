@@ -96,7 +96,7 @@ def test_a_summary_says_how_many_runs_it_covers(folder, uri):
     append(folder, make_plan(folder.name, [*solved, failed, missing]), *solved, failed)
     mirror_here(folder, uri)
     (summary,) = logged(uri, folder, "summary")
-    assert summary.info.run_name == "mean of 2/4: slow | n=5"
+    assert summary.info.run_name == "slow | n=5 | mean of 2/4"
     expected = {"mean_objective": 15, "runs": 3, "runs_planned": 4, "runs_failed": 1}
     assert summary.data.metrics.items() >= expected.items()
     assert "qkp.run_id" not in summary.data.tags

@@ -67,7 +67,7 @@ def test_redact_removes_credentials_and_nothing_else(text, expected):
 
 
 def test_a_link_leads_to_the_runs_table_without_credentials():
-    page = "/#/experiments/7/runs?workflowType=machine_learning"
+    page = "/#/experiments/7/runs?workflowType=machine_learning&viewStateShareKey=qkp"
     assert runs_link("https://ann:pw@host/mlflow/", "7") == f"https://host/mlflow{page}"
     assert runs_link("postgresql://ann:pw@host/db", "7") == f"http://127.0.0.1:5000{page}"
 

@@ -13,15 +13,15 @@ from mlflow import MlflowClient
 from mlflow.entities import Metric, Param, RunTag
 
 from tracking.mirror.contract import (
-    CURRENT_TAG,
-    EXPERIMENT_TAGS,
     FINGERPRINT_TAG,
     GAPS,
+    STANDING_TAGS,
     Entry,
     Standing,
     Stored,
     now,
 )
+from tracking.mirror.view import EXPERIMENT_TAGS
 from tracking.store import is_server
 
 _PAGE_SIZE = 250  # small enough for a busy server to answer in time
@@ -37,14 +37,7 @@ class ClientStore:
             # MLflow would try an unreachable database for minutes, and not say why it fails.
             sqlalchemy.create_engine(uri, poolclass=sqlalchemy.NullPool).connect().close()
         self._client = MlflowClient(uri)
-        found = self._client.get_experiment_by_name(experiment)
-        if found and found.lifecycle_stage == "deleted":
-            self._client.restore_experiment(found.experiment_id)
-        self.experiment_id: str = (
-            found.experiment_id
-            if found
-            else self._client.create_experiment(experiment, artifacts, EXPERIMENT_TAGS)
-        )
+        self.experiment_id = self._open_experiment(experiment, artifacts)
 
     def runs(self) -> Iterator[Stored]:
         # All pages are read first, as removing a run would shift the later ones.
@@ -59,7 +52,7 @@ class ClientStore:
                 if FINGERPRINT_TAG in tags:
                     key, _, digest = tags[FINGERPRINT_TAG].partition(":")
                     gaps = {name: metrics[name] for name in GAPS if name in metrics}
-                    standing = Standing(gaps, tags.get(CURRENT_TAG) == "true")
+                    standing = Standing(gaps, {tag: tags.get(tag, "") for tag in STANDING_TAGS})
                     complete = info.status != "RUNNING"
                     found[info.run_id] = Stored(info.run_id, key, digest, standing, complete)
             if not (token := page.token):
@@ -82,6 +75,16 @@ class ClientStore:
 
     def close(self) -> None:
         """MLflow shares its connections within the process."""
+
+    def _open_experiment(self, name: str, artifacts: str | None) -> str:
+        found = self._client.get_experiment_by_name(name)
+        if found is None:
+            return self._client.create_experiment(name, artifacts, EXPERIMENT_TAGS)
+        if found.lifecycle_stage == "deleted":
+            self._client.restore_experiment(found.experiment_id)
+        for key in EXPERIMENT_TAGS.keys() - found.tags.keys():
+            self._client.set_experiment_tag(found.experiment_id, key, EXPERIMENT_TAGS[key])
+        return str(found.experiment_id)
 
     def _write(self, entry: Entry, old: Stored | None) -> str:
         client = self._client

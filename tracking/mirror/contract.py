@@ -3,15 +3,13 @@
 import os
 import time
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, Self
 
 FINGERPRINT_TAG = "qkp.fingerprint"
-CURRENT_TAG = "qkp.current"
+CURRENT_TAG, COLOUR_TAG = STANDING_TAGS = "qkp.current", "mlflow.runColor"
 GAPS = ("gap", "gap_to_best", "gap_to_optimum")
-# Opens an experiment in MLflow's view for runs rather than the one for GenAI traces.
-EXPERIMENT_TAGS = {"mlflow.experimentKind": "custom_model_development"}
 
 
 def answer_seconds() -> int:
@@ -37,11 +35,13 @@ class Standing(NamedTuple):
     """The part of a run that other runs decide, and that can change after it is logged."""
 
     gaps: dict[str, float]
-    current: bool  # whether the sweep as last asked for includes the run
+    tags: dict[str, str]
 
-    @property
-    def tags(self) -> dict[str, str]:
-        return {CURRENT_TAG: str(self.current).lower()}
+    @classmethod
+    def of(cls, gaps: dict[str, float], colour: str | None) -> Self:
+        """A run that the sweep no longer asks for has no colour, and is shown pale."""
+        current = "true" if colour else "false"
+        return cls(gaps, {CURRENT_TAG: current, COLOUR_TAG: colour or "#DDDDDD"})
 
     def points(self, milliseconds: int) -> list[Point]:
         return [Point(key, value, milliseconds, 0) for key, value in self.gaps.items()]
@@ -60,8 +60,8 @@ class Entry:
     params: dict[str, str]
     tags: dict[str, str]
     points: list[Point]  # each metric's in the order of its steps
-    files: dict[str, str | Path] = field(default_factory=dict)  # a text, or a file to copy
-    standing: Standing = field(default_factory=lambda: Standing({}, current=True))
+    files: dict[str, str | Path]  # a text, or a file to copy
+    standing: Standing
 
     @property
     def all_tags(self) -> dict[str, str]:

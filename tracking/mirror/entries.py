@@ -5,10 +5,12 @@ import math
 import re
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
+from itertools import cycle
 
 from qkp._limits import Limits
+from tracking.colours import METHOD_COLOURS
 from tracking.mirror.contract import GAPS, Entry, Point, Standing
-from tracking.record import Label, Machine, Record, stable_hash
+from tracking.record import Label, Machine, Plan, Record, stable_hash
 from tracking.rows import shortfall
 
 MAX_TRACE_POINTS = 500
@@ -72,6 +74,11 @@ def solve_entry(record: Record, label: Label, quick: bool, standing: Standing) -
 
 def run_name(what: str, where: str, quick: bool) -> str:
     return _text(f"{what} | {where}", _MAX_NAME) + (" (quick)" if quick else "")
+
+
+def method_colours(plan: Plan) -> dict[str, str]:
+    methods = dict.fromkeys(label.method for label in plan.runs.values())
+    return dict(zip(methods, cycle(METHOD_COLOURS)))
 
 
 def cell_params(label: Label) -> dict[str, object]:

@@ -5,6 +5,7 @@ from pathlib import Path
 from qkp._errors import InputError
 from tracking.journal import read_entries
 from tracking.mirror.contract import now
+from tracking.mirror.entries import method_colours
 from tracking.mirror.summaries import plan_key
 from tracking.record import Label, Plan, Record
 
@@ -29,7 +30,7 @@ class JournalIndex:
         for entry, end in read_entries(self._folder, self.size):
             self.size = end
             if isinstance(entry, Plan):
-                self.plan = entry
+                self.plan, self._colours = entry, method_colours(entry)
                 self.plan_keys.add(plan_key(entry))
                 self._labels |= {key: (label, entry.quick) for key, label in entry.runs.items()}
             else:
@@ -39,6 +40,10 @@ class JournalIndex:
     def label(self, record: Record) -> tuple[Label, bool]:
         """The run's label in the last plan that has it, and whether that plan is a quick one."""
         return self._labels.get(record.run_id, (record.label, False))
+
+    def colour(self, run_id: str) -> str | None:
+        label = self.plan.runs.get(run_id)
+        return self._colours[label.method] if label else None
 
     @property
     def last_time(self) -> int:

@@ -82,7 +82,7 @@ class Reconciler:
                 digest = solve_digest(record, label, quick)
                 run = self._stored[key] if self._holds(key, digest) else None
                 known = run.standing.gaps if run else {}
-                standing = Standing(gaps.get(key, known), key in self._journal.plan.runs)
+                standing = Standing.of(gaps.get(key, known), self._journal.colour(key))
                 if run is None or known.keys() - standing.gaps.keys():
                     entries.append(solve_entry(record, label, quick, standing))
                 elif standing != run.standing:

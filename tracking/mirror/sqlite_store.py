@@ -13,16 +13,16 @@ from typing import Any
 
 from tracking.mirror import sqlite_file
 from tracking.mirror.contract import (
-    CURRENT_TAG,
-    EXPERIMENT_TAGS,
     FINGERPRINT_TAG,
     GAPS,
+    STANDING_TAGS,
     Entry,
     Point,
     Standing,
     Stored,
     now,
 )
+from tracking.mirror.view import EXPERIMENT_TAGS
 from tracking.record import stable_hash
 
 
@@ -39,11 +39,11 @@ class SqliteStore:
         for name in GAPS:
             for mlflow_id, value in self._values("latest_metrics", name).items():
                 gaps[mlflow_id][name] = value
-        current = self._values("tags", CURRENT_TAG)
+        tags = {tag: self._values("tags", tag) for tag in STANDING_TAGS}
         for mlflow_id, fingerprint in self._values("tags", FINGERPRINT_TAG).items():
             key, _, digest = fingerprint.partition(":")
-            standing = Standing(gaps[mlflow_id], current.get(mlflow_id) == "true")
-            yield Stored(mlflow_id, key, digest, standing)
+            own = {tag: values.get(mlflow_id, "") for tag, values in tags.items()}
+            yield Stored(mlflow_id, key, digest, Standing(gaps[mlflow_id], own))
 
     def write(self, entries: Sequence[tuple[Entry, Stored | None]]) -> list[str]:
         runs = {old.mlflow_id if old else self._new_id(new): new for new, old in entries}

@@ -3,16 +3,18 @@
 import hashlib
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from statistics import fmean, median
 
 from qkp._result import Status
-from tracking.mirror.contract import GAPS, Entry
+from tracking.mirror.contract import GAPS, Entry, Standing
 from tracking.mirror.entries import (
     cell_params,
     final_points,
     limit_params,
     machine_tags,
+    method_colours,
     run_name,
     texts,
 )
@@ -26,7 +28,7 @@ _AVERAGED = ("objective", "bound", "seconds", "solver_gap", *GAPS)
 
 def plan_key(plan: Plan) -> str:
     """Starts the keys of a plan's summaries, so that other sweeps of its name keep their own."""
-    return stable_hash(sorted(plan.runs))
+    return stable_hash(list(plan.runs))
 
 
 def summary_entries(folder: Path, outcome: Outcome, time: int) -> Iterator[Entry]:
@@ -38,9 +40,11 @@ def summary_entries(folder: Path, outcome: Outcome, time: int) -> Iterator[Entry
     rows: dict[tuple[str, str], list[Row]] = defaultdict(list)
     for row in outcome.rows:
         rows[row.group, row.method].append(row)
+    colours = method_colours(plan)
     for place, cell in enumerate(reversed(labels), start=1):
         key = f"{prefix}/{stable_hash(cell)}"
-        yield _cell_entry(key, plan, labels[cell], rows[cell], time + place)
+        entry = _cell_entry(key, plan, labels[cell], rows[cell], time + place)
+        yield replace(entry, standing=Standing.of({}, colours[cell[1]]))
     yield _sweep_entry(f"{prefix}/sweep", folder, outcome, time + len(labels) + 1)
 
 
@@ -65,7 +69,7 @@ def _cell_entry(key: str, plan: Plan, labels: list[Label], rows: list[Row], time
         f" `mean_{name}` covers {count}." for name, count in covered.items() if count < len(rows)
     )
     solved = covered.get("objective", 0)
-    name = run_name(f"mean of {solved}/{len(labels)}: {label.method}", label.group, plan.quick)
+    name = run_name(label.method, f"{label.group} | mean of {solved}/{len(labels)}", plan.quick)
     tags = {"qkp.kind": "summary", "mlflow.note.content": note}
     return _entry(key, name, time, texts(params), tags, metrics, {})
 
@@ -120,4 +124,5 @@ def _entry(
         tags=tags,
         points=final_points(metrics, time),
         files={**files},
+        standing=Standing.of({}, "#000000"),
     )
