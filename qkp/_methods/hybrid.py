@@ -1,5 +1,6 @@
 """The default method. Its parts are in `qkp._kernels.hybrid`, and its manual is docs/hybrid.md."""
 
+import math
 from collections.abc import Callable, Collection, Iterator
 from functools import partial
 from typing import Literal, get_args
@@ -88,10 +89,14 @@ def _normal_effort(search: Search, stages: Collection[Stage]) -> Iterator[Callab
         yield partial(search.level, sweeps=20 if search.survey.clustered else 3)
     if "cut" in stages:
         yield search.cut
-    # About 5 ms up to 180 items, 80 ms from 460 to 6,600 items, and in proportion beyond.
-    budget = max(5e6, min(0.8 * search.n**3, 8e7), 1.2e4 * search.n)
+    budget = _budget(search.n)
     while "search" in stages and search.work < budget:
         yield search.explore
+
+
+def _budget(n: int) -> float:
+    """The default work: about 5 ms for 100 items, 50 ms for 1,000 and 1 s for 100,000."""
+    return max(5e6, min(0.8 * n**3, 1.6e6 * math.sqrt(n)), 1e4 * n)
 
 
 def _low_effort(search: Search, stages: Collection[Stage]) -> Iterator[Callable[[], None]]:

@@ -33,7 +33,8 @@ def peel_all(problem: Problem, rate: Floats) -> tuple[Items, Floats, Ints, float
         packing.totals[WEIGHT] += weights[i]
     weight = packing.totals[WEIGHT]
     order, load = np.empty(n, np.int32), np.empty(n)
-    greedy(problem, packing, np.int64(-1), order, load)
+    less_than_none = int(np.int64(-1))  # a literal would have `greedy` compiled a second time
+    greedy(problem, packing, less_than_none, order, load)
 
     turn, packed = np.empty(n, np.int32), np.empty(n, np.int64)
     cascades = previous = 0.0

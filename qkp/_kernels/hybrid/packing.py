@@ -88,7 +88,7 @@ def greedy(problem: Problem, packing: Packing, capacity: int, order: Items, load
             flip(problem, packing, i)
             if not scanning:
                 for arc in range(np.uint64(start[i]), np.uint64(start[i + 1])):
-                    j = np.int64(np.uint32(partner[arc]))
+                    j = int(np.int64(np.uint32(partner[arc])))
                     enter(queue, j, -sign * gain[j] * rate[j], keys[j] != ABSENT)
 
 

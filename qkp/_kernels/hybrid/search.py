@@ -13,7 +13,7 @@ from qkp._kernels.hybrid.packing import PROFIT, WEIGHT, Packing, move_to, shaken
 from qkp._kernels.hybrid.survey import Survey
 from qkp._kernels.hybrid.tabu import random_tilt, tabu_search
 
-# Small cores are drawn more often, so that each size gets a like share of the time.
+# Small cores are drawn more often, as a round costs about the square of its size.
 _CORE_SIZES = (64,) * 16 + (128,) * 10 + (256,) * 4 + (512,)
 _STEPS_PER_ITEM = 16
 _PATIENCE = 8  # rounds without a gain, before a restart
@@ -53,9 +53,8 @@ class Search:
         """Balance the levels, and start from just above, at and just below the critical one."""
         self._use_load(self.survey.balanced_load(sweeps, self.deadline))
         if self.survey.clustered:
-            self._try_starts(
-                *(self._levels > self._critical * factor for factor in (1.01, 1, 0.99))
-            )
+            limits = (self._critical * factor for factor in (1.01, 1, 0.99))
+            self._try_starts(*(self._levels > limit for limit in limits))
 
     def cut(self) -> None:
         """Find the exact Lagrangian bound, and start from the breakpoints around the capacity."""

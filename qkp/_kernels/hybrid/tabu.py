@@ -107,7 +107,7 @@ def _oscillate(core: Core, walk: Walk, steps: int, dice: Dice) -> None:
                     best_sign[j] = -sign[j]
         moved = np.int32(0)
         if top != _NONE:
-            k, moved = (top & MAX_CORE - 1) ^ shuffle, side
+            k, moved = int(top & MAX_CORE - 1) ^ shuffle, side
             value, room = value + side * gain[k], room - side * weights[k]
             sign[k], scale[k], heft[k] = -side, -scale[k], -heft[k]
             noise = (noise * 1103515245 + 12345) & 0x7FFFFFFF
@@ -137,7 +137,7 @@ def _kick(core: Core, walk: Walk, dice: Dice) -> None:
             top = max(top, key if sign[j] == side else _NONE)
         if top < MAX_CORE:  # nothing else is tied to them
             return
-        k = top & MAX_CORE - 1
+        k = int(top & MAX_CORE - 1)
 
 
 @kernel
