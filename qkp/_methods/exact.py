@@ -45,7 +45,9 @@ def solve(instance: Instance, limits: Limits, seed: int, *, start: Start = "hybr
 
 def warm_up(*, start: Start = "hybrid") -> None:
     """From an empty start, this instance needs every kernel of the search."""
-    solve(generate(n=40, density=0.8, seed=0, tightness=0.3), Limits(), 0, start="empty")
+    instance = generate(n=40, density=0.8, seed=0, tightness=0.3)
+    solve(instance, Limits(), 0, start="empty")
     if start == "hybrid":
         hybrid.warm_up(effort="low")
         hybrid.warm_up(effort="normal")
+        hybrid.best_items(instance, 0)
