@@ -2,10 +2,12 @@
 
 import typer
 
+from sweeps._bench.exact import exact
+from sweeps._bench.hybrid import hybrid
 from sweeps._bench.scale import scale
 from sweeps._bench.table1 import table1
 
 commands, benchmarks = typer.Typer(), typer.Typer(no_args_is_help=True)
 commands.add_typer(benchmarks, name="bench", help="Measure speed. Use an otherwise idle machine.")
-for benchmark in (table1, scale):
+for benchmark in (table1, hybrid, exact, scale):
     benchmarks.command()(benchmark)
