@@ -50,4 +50,3 @@ def warm_up(*, start: Start = "hybrid") -> None:
     if start == "hybrid":
         hybrid.warm_up(effort="low")
         hybrid.warm_up(effort="normal")
-        hybrid.best_items(instance, 0)

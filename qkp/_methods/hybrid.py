@@ -11,8 +11,10 @@ from qkp._arrays import Items
 from qkp._deadline import current_deadline
 from qkp._generators import generate
 from qkp._instance import Instance
+from qkp._kernels.hybrid.chance import seeded
 from qkp._kernels.hybrid.search import Search
 from qkp._kernels.hybrid.survey import Survey
+from qkp._kernels.hybrid.tabu import random_tilt
 from qkp._limits import Limits
 from qkp._result import Answer
 
@@ -68,6 +70,7 @@ def warm_up(effort: Effort = "normal", **_: object) -> None:
         search.cut()
         search.restart()
         search.explore()
+        random_tilt(seeded(0))
 
 
 def _default_work(instance: Instance, seed: int, effort: Effort, until: Stage) -> Search:
