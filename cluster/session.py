@@ -94,6 +94,9 @@ def _stop_embedded() -> None:
 
 
 def _join(stack: ExitStack, address: str) -> None:
+    if address.startswith("127.") and address == _started_on_this_machine():
+        # Ray would try this machine's LAN address instead, where that cluster does not listen.
+        stack.enter_context(_environment({"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}))
     import ray
     from ray.exceptions import AuthenticationError
 
