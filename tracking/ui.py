@@ -1,17 +1,24 @@
 """MLflow's web interface on a database, served from this process and on loopback only."""
 
+import logging
 import os
 import socket
 import sqlite3
 import warnings
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from contextlib import closing
 from pathlib import Path
+from typing import Any
 
 from qkp._errors import InputError
 from tracking.mirror import sqlite_file
 from tracking.mirror.view import VIEW_TAG
 from tracking.store import OFFLINE, redact, runs_link, sqlite_path
+
+_UNUSED_SERVICES = {
+    "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false",
+    "MLFLOW_ENABLE_AI_GATEWAY": "false",
+}
 
 
 def serve(uri: str, port: int, announce: Callable[[str, str], None]) -> None:
@@ -24,18 +31,34 @@ def serve(uri: str, port: int, announce: Callable[[str, str], None]) -> None:
         cause = os.strerror(error.errno or 0)
         raise InputError(f"cannot serve on port {port}: {cause}. Choose another --port") from None
     with listener:
-        os.environ.update(OFFLINE | {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"})
+        os.environ.update(OFFLINE | _UNUSED_SERVICES)
         experiments = _open_backend(uri)
 
         import uvicorn
 
-        with warnings.catch_warnings(action="ignore"):  # MLflow's deprecations are not the user's
-            from mlflow.server.fastapi_app import app
-
+        config = uvicorn.Config(_application(), log_level="warning", timeout_graceful_shutdown=2)
         for number, name in experiments or [(None, "No sweep yet")]:
             announce(name, runs_link(uri, number, listener.getsockname()[1]))
-        config = uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=2)
         uvicorn.Server(config).run([listener])
+
+
+def _application() -> Callable[..., Awaitable[None]]:
+    """MLflow's, without its assistant, which would let a web page start programs here."""
+    with warnings.catch_warnings(action="ignore"):  # MLflow's deprecations are not the user's
+        from mlflow.server.fastapi_app import app
+    from mlflow.server.handlers import initialize_backend_stores
+    from starlette.responses import Response
+
+    initialize_backend_stores()  # else a page's first requests race to do it
+    # The page asks for a presigned URL before each artifact, and MLflow logs its own refusal.
+    handlers = logging.getLogger("mlflow.server.handlers")
+    handlers.addFilter(lambda record: "presigned" not in record.getMessage())
+
+    async def application(scope: dict[str, Any], receive: Any, send: Any) -> None:
+        refused = scope.get("path", "").startswith("/ajax-api/3.0/mlflow/assistant")
+        await (Response(status_code=404) if refused else app)(scope, receive, send)
+
+    return application
 
 
 def _prepare(path: Path) -> None:

@@ -99,8 +99,9 @@ def compare_rollout_with_cplex(page):
     expect(solvers).to_have_count(2)
     assert sorted(solvers.all_inner_texts()) == ["cplex", "rollout"]
     for metric in ("objective", "gap", "seconds"):
-        cells = page.get_by_role("row", name=re.compile(f"^{metric} ")).get_by_role("cell")
-        expect(cells).to_have_text([re.compile(r"\d")] * 2)
+        # A metric's link lists the runs that have it.
+        of_both = re.compile(r'runs=\["\w+","\w+"\]')
+        expect(page.get_by_role("link", name=metric, exact=True)).to_have_attribute("href", of_both)
 
 
 def see_the_charts(page):

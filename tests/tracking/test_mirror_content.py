@@ -21,6 +21,8 @@ from tests.tracking.mlflow_support import (
     make_sweep,
     mirror_here,
 )
+from tracking.colours import METHOD_COLOURS
+from tracking.mirror.contract import COLOUR_TAG
 from tracking.mirror.entries import MAX_TRACE_POINTS
 from tracking.store import tracking_uri
 
@@ -64,6 +66,7 @@ def test_real_solves_are_logged_with_their_evidence(folder, uri):
         values = [point.value for point in history(uri, heuristic, f"trace/{key}")]
         assert values == rollout.result.trace[key] != []
     assert len(history(uri, heuristic, "objective")) == 1
+    assert (heuristic.data.tags[COLOUR_TAG], exact.data.tags[COLOUR_TAG]) == METHOD_COLOURS[:2]
 
 
 def test_a_long_trace_is_thinned_and_keeps_its_ends_and_its_clock(folder, uri):

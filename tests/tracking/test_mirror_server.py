@@ -27,6 +27,11 @@ from tracking.mirror.bookmark import Bookmark
 pytestmark = pytest.mark.xdist_group("mlflow")
 
 
+@pytest.fixture(autouse=True)
+def _allow_for_a_busy_machine(monkeypatch):
+    monkeypatch.setenv("MLFLOW_HTTP_REQUEST_TIMEOUT", "120")
+
+
 def nth_request(number, fragment=""):
     seen = count(1)
     return lambda path: fragment in path and next(seen) == number

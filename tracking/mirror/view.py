@@ -45,7 +45,6 @@ _STATE = {
 }
 
 EXPERIMENT_TAGS = {
-    # Without it, the experiment opens in MLflow's pages for GenAI traces.
-    "mlflow.experimentKind": "custom_model_development",
+    "mlflow.experimentKind": "custom_model_development",  # as opposed to GenAI
     VIEW_TAG: json.dumps({"name": "Results", "createdAt": 0, "state": json.dumps(_STATE)}),
 }
