@@ -71,7 +71,7 @@ def _prepare(path: Path) -> None:
         raise InputError(f"cannot open the MLflow store {path}: {error}") from None
 
 
-def _open_backend(uri: str) -> list[tuple[str, str]]:
+def _open_backend(uri: str) -> list[tuple[str | None, str]]:
     """Connect MLflow's server to the database, and list the sweeps, the newest first."""
     # What `mlflow server` hands to its workers. Importing `mlflow.server` already reads it.
     os.environ["_MLFLOW_SERVER_FILE_STORE"] = uri

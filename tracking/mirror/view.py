@@ -11,17 +11,17 @@ _METRICS = ("mean_gap", "mean_seconds", "objective", "gap", "seconds")
 _COLUMNS = [*(f"metrics.`{name}`" for name in _METRICS), "params.`solver`", "tags.`qkp.status`"]
 _SECTION = "qkp"
 
-_GAP_AGAINST_TIME = {
+_GAP_AGAINST_TIME: dict[str, object] = {
     "type": "SCATTER",
     "xaxis": {"key": "seconds", "type": "METRIC"},
     "yaxis": {"key": "gap", "type": "METRIC"},
 }
-_PARALLEL_COORDINATES = {
+_PARALLEL_COORDINATES: dict[str, object] = {
     "type": "PARALLEL",
     "selectedParams": ["method", "n"],
     "selectedMetrics": ["gap", "seconds"],
 }
-_CONVERGENCE = {
+_CONVERGENCE: dict[str, object] = {
     "type": "LINE",
     "lineSmoothness": 0,
     "metricKey": "trace/solver_gap",
