@@ -11,6 +11,7 @@ import ray
 from ray.exceptions import OutOfMemoryError, RayError
 
 from cluster.job import Job
+from cluster.watch import Watch
 from cluster.worker import Finished, Refused, execute
 from qkp._result import Result, Status
 from tracking.machine import this_machine
@@ -48,11 +49,15 @@ class FanOut:
         self._allowed_task = self._task
 
     def results(self) -> Generator[tuple[Job, Finished], None, None]:
-        window, recount_at = 0, 0.0
+        watch, window, recount_at = Watch(self._warn), 0, 0.0
         try:
             while self._waiting or self._running:
                 if time.monotonic() >= recount_at:  # nodes come and go
-                    window = _TASKS_PER_CORE * max(int(ray.cluster_resources().get("CPU", 0)), 1)
+                    for task in watch.look(self._running):
+                        ray.cancel(task, force=True)
+                        self._waiting.appendleft(self._running.pop(task))
+                    # Tasks that may be stranded must not keep the living cores from work.
+                    window = _TASKS_PER_CORE * max(watch.cores, 1) + len(watch.suspects)
                     recount_at = time.monotonic() + _RECOUNT_SECONDS
                 while self._waiting and len(self._running) < window:
                     self._submit(self._waiting.popleft())
