@@ -47,7 +47,7 @@ def stop() -> None:
 
 def _identity(process: psutil.Process) -> str:
     """Tells a process from a later one with the same id. Setting the clock does not change it."""
-    return f"{process.pid} {process.create_time() - psutil.boot_time():.1f}"
+    return f"{process.pid} {process.create_time() - psutil.boot_time():.2f}"
 
 
 def _own_file(kind: str) -> Path:

@@ -75,4 +75,5 @@ def _connect(cluster_file: Path) -> SshRunner:
         raise InputError(f"{cluster_file} is not a file that `qkp cluster init` wrote") from None
     if "ssh_user" not in auth:
         raise InputError(f"{cluster_file} describes this machine: the results are here already")
-    return SshRunner("", head, Hosts(provider, name), auth, name, subprocess, False)
+    hosts = Hosts(provider, name)  # type: ignore[no-untyped-call]
+    return SshRunner("", head, hosts, auth, name, subprocess, False)  # type: ignore[no-untyped-call]

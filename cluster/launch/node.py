@@ -16,6 +16,7 @@ import psutil
 
 from cluster.environment import QUIET_ENVIRONMENT
 
+_START_ATTEMPTS = 3
 _START_SECONDS = 300
 _STOP_SECONDS = 5
 # The system picks each of these ports, so that nodes can share a machine.
@@ -30,6 +31,16 @@ def start_node(
     flags: Sequence[str], environment: Mapping[str, str], temp_dir: Path, log: Path
 ) -> tuple[psutil.Popen, str]:
     """Run `ray start FLAGS` until it is up. Returns its process and the cluster's address."""
+    # Ray gives its own parts fixed times to start, which a busy host or a cold disk can miss.
+    for _ in range(_START_ATTEMPTS - 1):
+        with suppress(ChildProcessError):
+            return _try_start(flags, environment, temp_dir, log)
+    return _try_start(flags, environment, temp_dir, log)
+
+
+def _try_start(
+    flags: Sequence[str], environment: Mapping[str, str], temp_dir: Path, log: Path
+) -> tuple[psutil.Popen, str]:
     announcement = address_file(temp_dir)
     announcement.unlink(missing_ok=True)
     command = [sys.executable, "-P", "-m", "ray.scripts.scripts", "start", "--block"]
@@ -53,7 +64,9 @@ def start_node(
     try:
         while not (announcement.exists() and (address := announcement.read_text())):
             if node.poll() is not None or time.monotonic() > give_up:
-                raise ChildProcessError(f"Ray did not start:\n{log.read_text()[-2000:]}")
+                logs = [log, *temp_dir.glob("session_latest/logs/raylet.err")]
+                ends = "\n".join(each.read_text(errors="replace")[-1000:] for each in logs)
+                raise ChildProcessError(f"Ray did not start:\n{ends}")
             time.sleep(0.1)
     except BaseException:
         stop_tree(node)

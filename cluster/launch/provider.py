@@ -4,6 +4,7 @@ Ray's own `type: local` cannot reach this machine without sshd and a user name, 
 every node, never removes a deleted file there, and leaves it to the login shell to find `python`.
 """
 
+import socket
 from ipaddress import ip_address
 from typing import Any
 
@@ -51,7 +52,7 @@ class Hosts(LocalNodeProvider):
         docker_config: Config | None = None,
     ) -> LocalRunner | SshRunner:
         if "ssh_user" in auth_config:
-            return SshRunner(
+            return SshRunner(  # type: ignore[no-untyped-call]
                 log_prefix,
                 node_id,
                 self,
@@ -79,7 +80,17 @@ class Hosts(LocalNodeProvider):
         # The head is told its address, as many hosts resolve their own name to loopback.
         if node_id == self.provider_config["head_ip"] and "head_address" in self.provider_config:
             return str(self.provider_config["head_address"])
-        return str(super().internal_ip(node_id))
+        return _resolve(node_id)
+
+    def external_ip(self, node_id: str) -> str:
+        return self.state.get()[node_id].get("external_ip") or _resolve(node_id)
 
     def _is_loopback(self, node_id: str) -> bool:
         return ip_address(self.internal_ip(node_id)).is_loopback
+
+
+def _resolve(host: str) -> str:
+    try:
+        return socket.gethostbyname(host)
+    except (socket.gaierror, UnicodeError):
+        raise ConnectionError(f"{socket.gethostname()} knows no host named {host}") from None

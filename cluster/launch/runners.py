@@ -43,7 +43,7 @@ class SshRunner(SSHCommandRunner):
         if file.is_file():
             self._upload(file.read_bytes(), target, file.name, stat.S_IMODE(file.stat().st_mode))
         else:
-            super().run_rsync_up(source, target, options)
+            super().run_rsync_up(source, target, options)  # type: ignore[no-untyped-call]
 
     def ssh_command(self, script: str, *flags: str) -> list[str]:
         """The command that runs `script` in the node's home, with untouched input and output."""
@@ -52,7 +52,7 @@ class SshRunner(SSHCommandRunner):
             *flags,
             *self.ssh_options.to_ssh_options_list(),
             *("-o", "LogLevel=ERROR"),
-            f"{self.ssh_user}@{self._get_ssh_target()}",
+            f"{self.ssh_user}@{self._get_ssh_target()}",  # type: ignore[no-untyped-call]
             shlex.join(["sh", "-c", f"{_NODE_PATH}; {script}"]),
         ]
 

@@ -6,6 +6,7 @@ temporary folder and token belong to this job alone, so jobs can share a node.
 
 import os
 import secrets
+import select
 import signal
 import socket
 import subprocess
@@ -21,6 +22,7 @@ from cluster.environment import private_home
 from cluster.launch.node import start_node, stop_tree
 
 _WORKER = "--worker"
+_LEAVE_SECONDS = 20
 # Ray's default is a share of the whole machine's memory, whatever the job was given.
 _OBJECT_STORE_BYTES = 256 * 2**20
 
@@ -33,7 +35,7 @@ def run_job(command: list[str]) -> int:
         _, address = running.enter_context(_node(head))
         os.environ["RAY_ADDRESS"] = address
         if others:
-            running.callback(stop_tree, _start_workers(others))
+            running.enter_context(_workers(others))
         driver = subprocess.Popen(command)
         # From here the driver decides when to stop: it first saves what it has.
         signal.signal(signal.SIGTERM, lambda *_: driver.terminate())
@@ -42,17 +44,29 @@ def run_job(command: list[str]) -> int:
 
 
 def run_worker() -> int:
+    """Be a node until standard input closes, which is how `_workers` says that the job is over."""
     with _node([f"--address={os.environ['RAY_ADDRESS']}"]) as (node, _):
-        return int(node.wait())
+        while node.poll() is None:
+            if select.select([sys.stdin], [], [], 1)[0]:
+                return 0
+        raise ChildProcessError("Ray ended early, so the sweep goes on without this node")
 
 
-def _start_workers(count: int) -> psutil.Popen:
-    """One task on each other node. `srun` ends them when it is killed itself."""
+@contextmanager
+def _workers(count: int) -> Iterator[None]:
+    """One task on each other node."""
     step = [f"--nodes={count}", f"--ntasks={count}", "--ntasks-per-node=1", "--whole"]
-    step += [f"--exclude={os.environ['SLURMD_NODENAME']}", "--cpu-bind=none", "--export=ALL"]
+    step += [f"--exclude={os.environ['SLURMD_NODENAME']}", "--cpu-bind=none"]
+    step += ["--export=ALL", "--input=all"]
     step += ["--no-kill", "--kill-on-bad-exit=0", "--wait=0"]  # a lost node costs that node alone
     worker = [sys.executable, "-P", "-m", "cluster.launch.slurm", _WORKER]
-    return psutil.Popen(["srun", *step, *worker], stdin=subprocess.DEVNULL)
+    srun = psutil.Popen(["srun", *step, *worker], stdin=subprocess.PIPE)
+    try:
+        yield
+    finally:
+        srun.stdin.close()  # a signal would make srun kill them, before they have cleaned up
+        psutil.wait_procs([srun], _LEAVE_SECONDS)
+        stop_tree(srun)
 
 
 @contextmanager

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from qkp._errors import InputError
-from sweeps._cli.output import FAILED
+from sweeps._cli.output import BAD_INPUT, FAILED, INTERRUPTED
 from sweeps._text import printable, say
 from tracking.store import UI_PORT
 
@@ -61,8 +61,8 @@ def ui(
     """Open the head's MLflow UI on this machine's loopback, through SSH."""
     from cluster.launch.head import serve_ui
 
-    if serve_ui(cluster_file, root, port):
-        raise typer.Exit(FAILED)
+    status = serve_ui(cluster_file, root, port)
+    raise typer.Exit(status if status in (0, BAD_INPUT, INTERRUPTED) else FAILED)
 
 
 @group.command()

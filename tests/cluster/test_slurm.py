@@ -55,7 +55,7 @@ def test_two_jobs_share_nodes_and_a_requeued_one_resumes(network):
     gate, first = Gate(network), network["first"]
     with gate.closed():
         jobs = {out: submit(network, "small.toml", "--out", out) for out in ("calm", "requeued")}
-        wait_for(lambda: [stored(network, out) for out in jobs] == [2, 2], "a run on each node")
+        wait_for(lambda: {stored(network, out) for out in jobs} == {2}, "a run on each node", 400)
         assert [sandboxes(host) for host in network.hosts.values()] == [2, 2]
         first.run("scontrol", "requeue", jobs["requeued"])
         wait_for(lambda: field(network, jobs["requeued"], "JobState") == "PENDING", "the requeue")

@@ -40,6 +40,8 @@ def network(tmp_path_factory):
         at_home(network, "qkp cluster init --cores 1", *hosts, "--python", BASE_PYTHON)
         at_home(network, "ray up ray_cluster.yaml --yes")
         write_sweep(network["head"].home)
+        (network["head"].home / "gated.py").rename(checkout / "gated.py")
+        at_home(network, "ray rsync-up ray_cluster.yaml gated.py ~/")
         yield network
 
 
@@ -85,6 +87,16 @@ def test_a_job_carries_the_users_method_and_instances_to_workers(network, undist
     assert not [*network["left"].home.rglob("gated.py"), *network["left"].home.rglob("own.json")]
     own = {run_id: row for run_id, row in undisturbed.items() if row["instance"] == "own"}
     assert nodes(own) - {"head"}
+
+
+def test_a_job_with_a_working_dir_keeps_its_results_where_out_says(network, undisturbed):
+    study = network.shared / "checkout" / "study"
+    study.mkdir()
+    write_sweep(study)
+    job = "ray job submit --address http://127.0.0.1:8265 --working-dir study"
+    at_home(network, f"{job} -- qkp sweep small.toml --out ~/uploaded")
+    rows = stored_once(network["head"].home / "uploaded" / "small")
+    assert objectives(rows) == objectives(undisturbed)
 
 
 def test_a_client_needs_the_token_to_join_by_address(network):
@@ -144,7 +156,7 @@ def test_a_node_cut_off_and_brought_back_loses_no_run(network, undisturbed):
         gate.wait_for_new_run(left)
         left.unplug()
         log = network["laptop"].home / "cut"
-        wait_for(lambda: "is tried again" in log.read_text(), "Ray to give the node up")
+        wait_for(lambda: "left is lost" in log.read_text(), "Ray to give the node up")
         left.plug_in()
         gate.wait_for_new_run(left)
     assert sweep.wait() == 0, log.read_text()
@@ -173,8 +185,15 @@ def test_a_node_killed_loses_no_run(network, undisturbed):
     with gate.closed():
         sweep = start_small_sweep(network, "killed")
         gate.wait_for_new_run(right)
+        right.unplug()  # as in a power cut, its connections are never closed
         right.power_off()
     assert sweep.wait() == 0, (network["laptop"].home / "killed").read_text()
     rows = stored_once(network["head"].home / "killed" / "small")
     assert objectives(rows) == objectives(undisturbed)
     assert [row["node"] for row in rows.values()].count("right") <= 1  # from before its end
+
+
+def test_ray_down_ends_the_head(network):
+    assert any("gcs_server" in line for line in network["head"].processes())
+    at_home(network, "ray down ray_cluster.yaml --yes")
+    assert [line for line in network["head"].processes() if "/ray/" in line] == []
