@@ -47,9 +47,11 @@ def solve(
         clock = search.deadline  # not `expired`: here the limit is the normal end
         while not (search.proved or clock.interrupted) and clock.elapsed() < limits.time:
             search.explore()
+    seconds, profits, bounds = zip(*search.improvements, strict=True)
     trace = {
-        "seconds": [seconds for seconds, _ in search.improvements],
-        "objective": [instance._profit(profit) for _, profit in search.improvements],
+        "seconds": list(seconds),
+        "objective": [instance._profit(profit) for profit in profits],
+        "bound": [instance._profit(bound) for bound in bounds],
     }
     return Answer(search.best.chosen.nonzero()[0], instance._profit(search.bound), trace=trace)
 

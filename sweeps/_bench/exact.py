@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import qkp
-from sweeps._cli.output import FAILED, say
-from sweeps._text import printable
+from sweeps._cli.exit_status import FAILED
+from sweeps._text import printable, say
 
 if TYPE_CHECKING:
     from qkp import Instance, Result

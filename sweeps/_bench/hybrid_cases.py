@@ -11,7 +11,7 @@ import qkp
 from qkp._collections.best_known import best_known
 from qkp._collections.large import LARGE_GRAPHS, large_instances
 from qkp._generators import clique_optimum
-from sweeps._cli.output import say
+from sweeps._text import say
 
 Graph = list[tuple[qkp.Instance, float]]  # one graph under each capacity, with the value to reach
 

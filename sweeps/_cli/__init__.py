@@ -8,7 +8,8 @@ import typer
 
 from qkp._errors import InputError
 from sweeps._cli import bench, clusters, instances, mlflow_store, reporting, solving, sweeping
-from sweeps._cli.output import BAD_INPUT, FAILED, INTERRUPTED, say
+from sweeps._cli.exit_status import BAD_INPUT, FAILED, INTERRUPTED
+from sweeps._text import say
 
 
 def build_app() -> typer.Typer:

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from qkp._errors import InputError
-from sweeps._cli.output import BAD_INPUT, FAILED, INTERRUPTED
+from sweeps._cli.exit_status import BAD_INPUT, FAILED, INTERRUPTED
 from sweeps._text import printable, say
 from tracking.store import UI_PORT
 

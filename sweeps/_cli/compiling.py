@@ -4,7 +4,7 @@ from contextlib import AbstractContextManager
 
 from numba.core import event
 
-from sweeps._cli.output import say
+from sweeps._text import say
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from sweeps._cli.output import say
+from sweeps._text import say
 
 InstanceFile = Annotated[
     Path, typer.Argument(metavar="FILE", help="An instance in any format, or a table of items.")

@@ -6,6 +6,7 @@ from typing import Annotated, cast
 import typer
 
 from qkp._errors import InputError
+from sweeps._cli.exit_status import FAILED
 from sweeps._cli.file_options import (
     Capacity,
     Encoding,
@@ -15,8 +16,7 @@ from sweeps._cli.file_options import (
     notes_said,
     parse_capacity,
 )
-from sweeps._cli.output import FAILED, say
-from sweeps._text import counted, printable
+from sweeps._text import counted, printable, say
 
 commands = typer.Typer()
 

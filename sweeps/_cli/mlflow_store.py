@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from sweeps._cli.output import FAILED, say
+from sweeps._cli.exit_status import FAILED
+from sweeps._text import say
 from tracking.store import UI_PORT, is_server, runs_link, tracking_uri
 
 commands = typer.Typer()

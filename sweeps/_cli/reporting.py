@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from qkp._errors import InputError
-from sweeps._cli.output import FAILED
+from sweeps._cli.exit_status import FAILED
 from sweeps._text import say
 
 commands = typer.Typer()

@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal, get_args, get_origin
 import typer
 
 from qkp._errors import InputError
+from sweeps._cli.exit_status import FAILED, INTERRUPTED
 from sweeps._cli.file_options import (
     Capacity,
     Encoding,
@@ -18,8 +19,7 @@ from sweeps._cli.file_options import (
     notes_said,
     parse_capacity,
 )
-from sweeps._cli.output import FAILED, INTERRUPTED, say
-from sweeps._text import printable
+from sweeps._text import printable, say
 
 commands = typer.Typer()
 _TYPE_NAMES = {

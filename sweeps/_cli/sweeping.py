@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from typer import Argument, Option
 
-from sweeps._cli.output import FAILED
+from sweeps._cli.exit_status import FAILED
 from sweeps._text import counted, printable, say
 
 if TYPE_CHECKING:

@@ -17,13 +17,9 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullLocator
 
 from sweeps._text import printable
+from tracking.colours import METHOD_COLOURS
 
-# Okabe and Ito's colours, then some of Paul Tol's: both sets are made for colour-blind readers.
 # Nobody can tell fifteen colours apart, so markers and dashes differ too.
-_COLOURS = (
-    *("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"),
-    *("#332288", "#882255", "#999933", "#44AA99", "#AA4499", "#117733", "#CC6677", "#888888"),
-)
 _MARKERS = "osD^vPX<>ph*d"
 _DASHES = ("-", "--", "-.", (0, (5, 1, 1, 1, 1, 1)))
 _WIDTH, _PLOT_HEIGHT, _LEGEND_LINE = 4.8, 3.1, 0.17  # inches
@@ -109,7 +105,7 @@ class Plot:
     def _look(self, method: str) -> dict[str, Any]:
         index = self._methods.index(method)
         return {
-            "color": _COLOURS[index % len(_COLOURS)],
+            "color": METHOD_COLOURS[index % len(METHOD_COLOURS)],
             "marker": _MARKERS[index % len(_MARKERS)],
             "linestyle": _DASHES[index % len(_DASHES)],
         }

@@ -91,9 +91,12 @@ def test_the_trace_rises_to_the_objective_in_the_instances_units():
     result = qkp.solve(rescaled(qkp.generate(300, 0.05, 1, tightness=0.2), 0.25, 1))
     objectives, seconds = result.trace["objective"], result.trace["seconds"]
     assert len(objectives) == len(seconds) > 1
-    assert objectives == sorted(set(objectives))
+    assert objectives == sorted(objectives)
     assert seconds == sorted(seconds)
-    assert objectives[-1] == result.objective
+    bounds = result.trace["bound"]
+    assert bounds == sorted(bounds, reverse=True)
+    assert bounds[0] > bounds[-1]
+    assert (objectives[-1], bounds[-1]) == (result.objective, result.bound)
 
 
 def test_a_time_limit_is_used_up_and_is_a_normal_end():

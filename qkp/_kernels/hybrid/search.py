@@ -23,14 +23,14 @@ class Search:
     """`best` always fits and `bound` always holds, so a run can end after any step.
 
     `work` estimates the search's nanoseconds from counts alone, so a budget on it gives the same
-    answer on every machine. `improvements` lists each new best profit after its time.
+    answer on every machine. `improvements` has the time, profit and bound after each change.
     """
 
     def __init__(self, problem: Problem, survey: Survey, seed: int, deadline: Deadline) -> None:
         """Start from the items that are left when peeling reaches the capacity."""
         self.problem, self.survey, self.deadline = problem, survey, deadline
         self.n, self._dice = survey.rate.size, seeded(seed)
-        self.improvements: list[tuple[float, int]] = []
+        self.improvements: list[tuple[float, int, int]] = []
         self.bound = 2**63
         self.work = self._stalled = 0
         # A load may be off by the rounding error of the largest profit that passed through it.
@@ -114,7 +114,7 @@ class Search:
         profit = int(self._current.totals[PROFIT])
         if not self.improvements or profit > self.improvements[-1][1]:
             self.best = self._current.copy()
-            self.improvements.append((self.deadline.elapsed(), profit))
+            self._record()
 
     def _try_starts(self, *starts: Mask) -> None:
         for chosen in starts:
@@ -128,4 +128,11 @@ class Search:
         self._tighten(bound)
 
     def _tighten(self, bound: float) -> None:
-        self.bound = min(self.bound, whole_bound(bound + self._rounding))
+        if (whole := whole_bound(bound + self._rounding)) < self.bound:
+            self.bound = whole
+            if self.improvements:
+                self._record()
+
+    def _record(self) -> None:
+        profit = int(self.best.totals[PROFIT])
+        self.improvements.append((self.deadline.elapsed(), profit, self.bound))
