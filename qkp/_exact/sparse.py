@@ -1,4 +1,4 @@
-"""The search step that needs no dense matrix: the minimum-cut bound."""
+"""The search step that needs no dense matrix: the minimum cut, then the upper planes."""
 
 import numpy as np
 
@@ -7,7 +7,12 @@ from qkp._exact.incumbent import Incumbent
 from qkp._exact.node import Node, shrinks
 from qkp._kernels.cut import Network, maximise
 from qkp._kernels.dual import minimise_dual
+from qkp._kernels.exact.planes import plane_bounds, split_of
 from qkp._kernels.exact.split import split_bounds
+
+# The planes gain on the cut only where an item's partners cannot all fit beside it.
+TIGHT_ROOM = 0.05  # of the free items' weight
+PLANE_STEPS = 10
 
 
 def expand_by_cut(node: Node, flow: Network, best: Incumbent) -> list[Node]:
@@ -36,7 +41,16 @@ def expand_by_cut(node: Node, flow: Network, best: Incumbent) -> list[Node]:
     if node.bound < best.needed:
         return []
 
-    if free.size <= node.core_limit and not shrinks(probes, best.needed_from(node)):
+    needed = best.needed_from(node)
+    if node.room < TIGHT_ROOM * weights.sum() and not shrinks(probes, needed):
+        split = split_of(problem, flow, free)
+        planes, more = plane_bounds(split, node.gain, weights, node.room, needed, PLANE_STEPS)
+        probes = np.minimum(probes, more)
+        node.tighten(node.profit, min(bound, planes))
+        if node.bound < best.needed:
+            return []
+
+    if free.size <= node.core_limit and not shrinks(probes, needed):
         children = split_on_count(node, best, bound, multiplier)
         if children is not None:
             return children

@@ -44,9 +44,9 @@ def solve(instance: Instance, limits: Limits, seed: int, *, start: Start = "hybr
 
 
 def warm_up(*, start: Start = "hybrid") -> None:
-    """From an empty start, this instance needs every kernel of the search."""
-    instance = generate(n=40, density=0.8, seed=0, tightness=0.3)
-    solve(instance, Limits(), 0, start="empty")
+    """From an empty start, these two instances need every kernel of the search."""
+    for n, tightness in ((40, 0.3), (80, 0.03)):
+        solve(generate(n, density=0.8, seed=0, tightness=tightness), Limits(), 0, start="empty")
     if start == "hybrid":
         hybrid.warm_up(effort="low")
         hybrid.warm_up(effort="normal")

@@ -167,6 +167,7 @@ def compiler_calls(method):
             *(qkp.Instance.from_matrix(*case) for case in EDGE_CASES.values()),
             qkp.Instance.from_matrix(MATRIX << 52, [0.25, 1.5, 0.75, 1.25], 2.3),
             qkp.generate(70, 0.8, 1),
+            qkp.generate(90, 1.0, 1, tightness=0.02),
             qkp.generate(600, 0.01, 1, family="standard", tightness=0.2),
         ):
             assert not qkp.solve(instance, method, time_limit=0.05).status.failed

@@ -3,9 +3,12 @@
 import numpy as np
 import pytest
 
+import qkp
 from qkp._exact.dense import upper_planes
 from qkp._kernels.cut import maximise, network
+from qkp._kernels.dual import minimise_dual
 from qkp._kernels.exact.convex import bound, certify, probe
+from qkp._kernels.exact.planes import plane_bounds, split_of
 from qkp._kernels.exact.semidefinite import RANK, Core, Relaxation, ascend
 from qkp._kernels.exact.split import split_bounds
 from tests.qkp.exact.small import KINDS, all_answers, small_instance
@@ -54,6 +57,32 @@ def test_the_split_bounds_hold_for_any_flow_and_multiplier(kind):
             assert value >= int(profits.max())
             assert_probes_hold(probes, x, profits)
             flow.share[:] *= random.uniform(-0.5, 1.5, flow.share.size)
+
+
+@whole_kinds
+def test_the_split_planes_hold_from_any_split_and_after_any_step(kind):
+    random = np.random.default_rng(0)
+    for instance, x, profits in cases(kind):
+        problem = instance._problem
+        fits = (problem.weights > 0) & (problem.weights <= problem.capacity)
+        free, within = fits.nonzero()[0].astype(np.int32), ~x[:, ~fits].any(axis=1)
+        flow = network(problem)
+        flow.share[:] *= random.uniform(-1, 3, flow.share.size)
+        node = problem.linear[free], problem.weights[free], problem.capacity
+        value, probes = plane_bounds(split_of(problem, flow, free), *node, 0.0, 20)
+        assert int(profits[within].max()) <= value < np.inf
+        assert_probes_hold(probes, x[within][:, fits], profits[within])
+
+
+def test_in_a_tight_knapsack_the_planes_beat_the_cut_and_steps_improve_them():
+    problem = qkp.generate(200, 1.0, family="standard", tightness=0.02)._problem
+    items, flow = np.arange(200, dtype=np.int32), network(problem)
+    cut = minimise_dual(problem, flow, items, problem.linear, problem.capacity)[0]
+    node = problem.linear, problem.weights, problem.capacity
+    first, later = (
+        plane_bounds(split_of(problem, flow, items), *node, cut / 2, steps)[0] for steps in (1, 30)
+    )
+    assert later < first < cut
 
 
 @whole_kinds

@@ -35,13 +35,14 @@ def test_agrees_with_brute_force_from_both_starts(kind):
 
 
 @kinds
-@pytest.mark.parametrize("bounds", ["cut", "convex"])
+@pytest.mark.parametrize("bounds", ["cut", "planes", "convex"])
 def test_each_family_of_bounds_alone_finds_the_optimum_from_the_runner_up(
     kind, bounds, monkeypatch
 ):
     """The runner-up fixes as much as a wrong answer can, and only a leaf may replace it."""
     monkeypatch.setattr(Incumbent, "offer_rounded", lambda *_: None)
-    if bounds == "cut":
+    monkeypatch.setattr(sparse, "TIGHT_ROOM", 1 if bounds == "planes" else 0)
+    if bounds != "convex":
         monkeypatch.setattr(sparse, "split_on_count", lambda *_: None)
     else:
         monkeypatch.setattr(sparse, "shrinks", lambda *_: False)
