@@ -3,8 +3,7 @@
 import pickle
 import time
 from collections import Counter, deque
-from collections.abc import Callable, Generator, Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import ray
@@ -25,7 +24,10 @@ _RECOUNT_SECONDS = 5.0
 
 
 class FanOut:
-    """Jobs start in the order given. Closing the iterator ends the runs that are under way."""
+    """Jobs start in the order given. Runs that are under way end with the Ray session.
+
+    No task is ever cancelled: `ray.cancel` can abort the driver if the task ends at that moment.
+    """
 
     def __init__(
         self,
@@ -48,27 +50,21 @@ class FanOut:
         self._task: Any = ray.remote(num_cpus=threads, max_retries=0)(execute)
         self._allowed_task = self._task
 
-    def results(self) -> Generator[tuple[Job, Finished], None, None]:
+    def results(self) -> Iterator[tuple[Job, Finished]]:
         watch, window, recount_at = Watch(self._warn), 0, 0.0
-        try:
-            while self._waiting or self._running:
-                if time.monotonic() >= recount_at:  # nodes come and go
-                    for task in watch.look(self._running):
-                        ray.cancel(task, force=True)
-                        self._waiting.appendleft(self._running.pop(task))
-                    # Tasks that may be stranded must not keep the living cores from work.
-                    window = _TASKS_PER_CORE * max(watch.cores, 1) + len(watch.suspects)
-                    recount_at = time.monotonic() + _RECOUNT_SECONDS
-                while self._waiting and len(self._running) < window:
-                    self._submit(self._waiting.popleft())
-                for task in self._ready():
-                    job = self._running.pop(task)
-                    if finished := self._collect(task, job):
-                        yield job, finished
-        finally:
-            for task in self._running:
-                with suppress(RayError):
-                    ray.cancel(task, force=True)
+        while self._waiting or self._running:
+            if time.monotonic() >= recount_at:  # nodes come and go
+                for task in watch.look(self._running):
+                    self._waiting.appendleft(self._running.pop(task))
+                # Tasks that may be stranded must not keep the living cores from work.
+                window = _TASKS_PER_CORE * max(watch.cores, 1) + len(watch.suspects)
+                recount_at = time.monotonic() + _RECOUNT_SECONDS
+            while self._waiting and len(self._running) < window:
+                self._submit(self._waiting.popleft())
+            for task in self._ready():
+                job = self._running.pop(task)
+                if finished := self._collect(task, job):
+                    yield job, finished
 
     def _submit(self, job: Job) -> None:
         graph = None

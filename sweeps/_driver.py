@@ -90,7 +90,7 @@ def _conclude(folder: Path, mirror: Mirror) -> SweepResult:
     outcome = load_outcome(folder)
     print_summary(outcome)
     say(f"Report: {write_report(folder, outcome)}")
-    _tell_mirror_state(mirror.finish(), folder)
+    _tell_mirror_state(mirror.finish(), folder, mirror.uri)
     return SweepResult(folder, len(outcome.rows), sum(row.status.failed for row in outcome.rows))
 
 
@@ -98,14 +98,14 @@ def _conclude_interrupted(folder: Path, mirror: Mirror) -> None:
     outcome = load_outcome(folder)
     write_runs_csv(folder, outcome)
     print_summary(outcome)
-    _tell_mirror_state(mirror.finish(_PATIENCE_WHEN_INTERRUPTED), folder)
+    _tell_mirror_state(mirror.finish(_PATIENCE_WHEN_INTERRUPTED), folder, mirror.uri)
     say(
         f"Interrupted with {len(outcome.rows)} of {len(outcome.plan.runs)} runs stored. "
         f"To resume, run the same command again: {outcome.plan.command}"
     )
 
 
-def _tell_mirror_state(state: MirrorState, folder: Path) -> None:
+def _tell_mirror_state(state: MirrorState, folder: Path, uri: str) -> None:
     if state.pending or state.problem:
         cause = f" ({state.problem})" if state.problem else ""
         say(
@@ -113,7 +113,15 @@ def _tell_mirror_state(state: MirrorState, folder: Path) -> None:
             f"Nothing is lost: `qkp sync {shlex.quote(str(folder))}` or a rerun catches up"
         )
     elif state.link:
-        say(f"MLflow: {state.link}")
+        say(f"MLflow{_how_to_serve(folder.parent, uri)}: {state.link}")
+
+
+def _how_to_serve(root: Path, uri: str) -> str:
+    if store.is_server(uri):
+        return ""
+    beside = store.sqlite_path(uri) == (root / store.DATABASE_NAME).resolve()
+    words = [str(root)] if beside else ["--tracking-uri", store.redact(uri)]
+    return f", while `qkp ui {shlex.join(words)}` runs"
 
 
 def _command_line() -> str:

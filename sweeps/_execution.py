@@ -1,7 +1,7 @@
 """Brings up the cluster, checks its nodes, and journals each result as it arrives."""
 
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from cluster.session import find_cluster, ray_session
@@ -36,13 +36,12 @@ def execute(work: Work, history: History, journal: Journal, placement: Placement
         fan_out = FanOut(
             jobs, work.graphs, plan.limits.threads, check_software=joined, warn=progress.say
         )
-        with closing(fan_out.results()) as results:
-            for job, (result, machine, started) in results:
-                run_id = job.spec.run_id
-                record = Record(run_id, job.spec, plan.runs[run_id], result, machine, started)
-                if history.is_news(run_id, result):
-                    journal.append(record)
-                progress.advance(record)
+        for job, (result, machine, started) in fan_out.results():
+            run_id = job.spec.run_id
+            record = Record(run_id, job.spec, plan.runs[run_id], result, machine, started)
+            if history.is_news(run_id, result):
+                journal.append(record)
+            progress.advance(record)
 
 
 @contextmanager

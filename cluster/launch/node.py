@@ -85,10 +85,20 @@ def stop_tree(root: psutil.Process) -> None:
         family = [root, *root.children(recursive=True)]
         root.terminate()
         psutil.wait_procs([root], _STOP_SECONDS)
+        family += _session(root.pid)  # those whose parent ended first, or that were born since
         for process in family:
             with suppress(psutil.NoSuchProcess):
                 process.kill()
         psutil.wait_procs(family, _STOP_SECONDS)
+
+
+def _session(leader: int) -> list[psutil.Process]:
+    members = []
+    for process in psutil.process_iter():
+        with suppress(OSError):
+            if os.getsid(process.pid) == leader:
+                members.append(process)
+    return members
 
 
 def address_file(temp_dir: Path) -> Path:

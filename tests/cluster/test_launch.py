@@ -10,6 +10,7 @@ from contextlib import closing
 from importlib import metadata
 from pathlib import Path
 
+import psutil
 import pytest
 import yaml
 
@@ -17,8 +18,10 @@ from cluster.environment import QUIET_ENVIRONMENT
 from cluster.launch import install
 from cluster.launch.bundle import build_installer
 from cluster.launch.files import sbatch_script
+from cluster.launch.node import stop_tree
 from cluster.launch.snapshot import write_snapshot
 from sweeps._cli import main
+from tests.support import wait_for
 
 
 @pytest.fixture
@@ -120,6 +123,15 @@ def test_a_snapshot_holds_what_a_live_database_has_committed(tmp_path):
         (tmp_path / "copy.db").write_bytes(archive.extractfile("mlflow.db").read())
     with closing(sqlite3.connect(tmp_path / "copy.db")) as copy:
         assert copy.execute("SELECT x FROM t").fetchall() == [(1,)]
+
+
+def test_stopping_a_node_ends_its_orphans_too():
+    script = "(sleep 600 >/dev/null & echo $!); exec sleep 600"
+    with psutil.Popen(["sh", "-c", script], stdout=subprocess.PIPE, start_new_session=True) as node:
+        orphan = psutil.Process(int(node.stdout.readline()))
+        wait_for(lambda: orphan not in node.children(recursive=True), "its parent to end")
+        stop_tree(node)
+    assert not orphan.is_running() or orphan.status() == psutil.STATUS_ZOMBIE
 
 
 def test_the_kuberay_example_keeps_ray_from_calling_out():

@@ -6,7 +6,15 @@ import pytest
 
 from tests.cluster.testbed.network import SHARED, isolated_network
 from tests.cluster.testbed.software import install_checkout, install_slurm
-from tests.cluster.testbed.sweep import RUNS, Gate, nodes, objectives, stored_once, write_sweep
+from tests.cluster.testbed.sweep import (
+    RUNS,
+    Gate,
+    nodes,
+    objectives,
+    sandboxes,
+    stored_once,
+    write_sweep,
+)
 from tests.support import wait_for
 from tracking.journal import JOURNAL_NAME, read_records
 
@@ -45,10 +53,6 @@ def log(network, job):
 def stored(network, out):
     folder = network.shared / out / "small"
     return len(list(read_records(folder))) if (folder / JOURNAL_NAME).exists() else 0
-
-
-def sandboxes(host):
-    return sum("cluster.child" in line for line in host.processes())
 
 
 def test_two_jobs_share_nodes_and_a_requeued_one_resumes(network):

@@ -10,7 +10,7 @@ import pytest
 
 from tests.cluster.testbed.network import ONLOOKER, isolated_network
 from tests.cluster.testbed.software import BASE_PYTHON, CODE, COMMIT, install_checkout, install_sshd
-from tests.cluster.testbed.sweep import Gate, nodes, objectives, stored_once, write_sweep
+from tests.cluster.testbed.sweep import Gate, nodes, objectives, sandboxes, stored_once, write_sweep
 from tests.support import wait_for
 from tracking.journal import read_records
 
@@ -163,6 +163,28 @@ def test_a_node_cut_off_and_brought_back_loses_no_run(network, undisturbed):
     rows = stored_once(network["head"].home / "cut" / "small")
     assert objectives(rows) == objectives(undisturbed)
     assert [row["node"] for row in rows.values()].count("left") >= 2  # so some are from after
+
+
+def test_a_stopped_sweep_leaves_no_run_on_any_host(network):
+    gate, head = Gate(network), network["head"]
+    with gate.closed():
+        sweep = start_small_sweep(network, "stopped")
+        gate.wait_for_new_run(network["left"])
+        driver = head.run("pgrep", "--full", "bin/qkp sweep small.toml --out stopped")
+        head.run("kill", "-TERM", int(driver))
+        sweep.wait()
+        assert "run the same command again" in (network["laptop"].home / "stopped").read_text()
+        wait_for(lambda: not any(sandboxes(network[name]) for name in HOSTS), "runs to end", 30)
+
+
+def test_a_node_with_other_code_is_refused(network):
+    (module,) = installed(network["left"], "qkp/_doomed.py")
+    module.write_text("# edited on this node alone")
+    sweep = ".qkp/venv/bin/qkp sweep small.toml --out refused --min-nodes 3"
+    client = {"PYTHONPATH": "/tmp/shared/libraries"}
+    output = network["head"].run(*sweep.split(), env=client, status=2)
+    module.write_text("")
+    assert "1 node refused: left has code" in output
 
 
 def test_the_next_ray_up_brings_new_code_and_removes_old(network):

@@ -34,6 +34,7 @@ def test_the_table_has_the_papers_figures_beside_ours_and_says_it_is_quick(table
     for expected in ("quick", "35.346", "147.883", "cplex", "hybrid", "exact"):
         assert expected in command.out.lower()
     assert "[30/30]" in command.err
+    assert "while `qkp ui results` runs: http://127.0.0.1:5000/" in command.err
 
 
 def test_every_run_is_stored_once_and_judged_against_cplex(table1):

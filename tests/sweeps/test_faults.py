@@ -3,6 +3,7 @@
 import os
 import shutil
 import signal
+import sys
 
 import pytest
 
@@ -108,3 +109,20 @@ def test_a_full_disk_stops_the_sweep_clearly_and_the_journal_still_opens(tmp_pat
     assert 0 < len(load_outcome(folder).rows) < RUNS
     Command(QKP, "sweep", file, cwd=tmp_path).ends_with(0)
     assert_each_run_once(folder, RUNS)
+
+
+def test_on_a_terminal_a_sweep_outlasts_a_dead_mlflow_and_keeps_its_password(tmp_path):
+    file = write_sweep(tmp_path, runs=2, methods=["mine.py:lightest"])
+    sweep = [QKP, "sweep", file, "--tracking-uri", "http://ann:hunter2@127.0.0.1:9"]
+    terminal = "import os, pty, sys; sys.exit(os.waitstatus_to_exitcode(pty.spawn(sys.argv[1:])))"
+    command = Command(sys.executable, "-c", terminal, *sweep, cwd=tmp_path, TERM="xterm")
+    screen = command.ends_with(0).out
+    assert "━" in screen
+    assert "[2/2]" not in screen
+    assert "2 runs not yet logged" in screen
+    written = [path for path in tmp_path.rglob("*") if path.is_file()]
+    assert [path for path in written if b"hunter2" in path.read_bytes()] == []
+
+    folder = tmp_path / "results" / "trial"
+    Command(QKP, "sync", folder, cwd=tmp_path).ends_with(0)
+    assert_each_run_once(folder, 2)

@@ -8,6 +8,7 @@ import qkp
 from tests.sweeps.harness import QKP, Command, assert_each_run_once, stored, write_sweep
 
 pytestmark = pytest.mark.xdist_group("users_methods")
+PROGRAM = 'command:argv=["sh","-c","echo 0","{instance}"]'
 BROKEN = {
     "overweight": ("error", "over the capacity"),
     "raises": ("error", "ZeroDivisionError: a bug of my own"),
@@ -21,6 +22,7 @@ BROKEN = {
 def mixed(tmp_path_factory):
     home = tmp_path_factory.mktemp("mixed")
     methods = [f"mine.py:{name}" for name in (*BROKEN, "settings", "sabotages")]
+    methods.append(PROGRAM)
     qkp.write(qkp.generate(12, 0.7, seed=1, tightness=0.5), home / "given.json")
     file = write_sweep(
         home,
@@ -49,6 +51,11 @@ def test_what_a_method_prints_becomes_its_log(mixed):
 
 def test_a_run_has_one_thread_and_the_users_own_home(mixed):
     assert mixed[1]["settings"].result.log == f"1 1 {Path.home()}\n"
+
+
+def test_a_program_joins_the_comparison(mixed):
+    (result,) = (run.result for run in mixed[1].values() if run.spec.method == "command")
+    assert (result.status, result.items) == ("feasible", [0])
 
 
 def test_the_other_methods_are_unharmed(mixed):

@@ -33,11 +33,11 @@ class Mirror:
     """While open, logs a folder's runs in the background. The journal must hold its plan."""
 
     def __init__(self, folder: Path, uri: str) -> None:
-        self._folder, self._uri = folder, uri
+        self._folder, self.uri = folder, uri
         self._follower = ExitStack()
 
     def __enter__(self) -> Self:
-        self._follower.enter_context(_worker("follow", self._folder, self._uri))
+        self._follower.enter_context(_worker("follow", self._folder, self.uri))
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -46,7 +46,7 @@ class Mirror:
     def finish(self, patience: float | None = None) -> MirrorState:
         """Hand over to `sync`, which unlike the follower runs at full priority."""
         self._follower.close()
-        return sync(self._folder, self._uri, patience)
+        return sync(self._folder, self.uri, patience)
 
 
 def sync(folder: Path, uri: str, patience: float | None = None) -> MirrorState:

@@ -66,3 +66,7 @@ def objectives(rows):
 
 def nodes(rows):
     return {row["node"] for row in rows.values()}
+
+
+def sandboxes(host):
+    return sum("cluster.child" in line for line in host.processes())

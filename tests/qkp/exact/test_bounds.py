@@ -75,14 +75,16 @@ def test_the_split_planes_hold_from_any_split_and_after_any_step(kind):
 
 
 def test_in_a_tight_knapsack_the_planes_beat_the_cut_and_steps_improve_them():
-    problem = qkp.generate(200, 1.0, family="standard", tightness=0.02)._problem
+    instance = qkp.generate(200, 1.0, family="standard", tightness=0.02)
+    problem, incumbent = instance._problem, float(qkp.solve(instance, "dp").objective)
     items, flow = np.arange(200, dtype=np.int32), network(problem)
     cut = minimise_dual(problem, flow, items, problem.linear, problem.capacity)[0]
     node = problem.linear, problem.weights, problem.capacity
     first, later = (
-        plane_bounds(split_of(problem, flow, items), *node, cut / 2, steps)[0] for steps in (1, 30)
+        plane_bounds(split_of(problem, flow, items), *node, incumbent, steps)[0]
+        for steps in (1, 30)
     )
-    assert later < first < cut
+    assert incumbent <= later < first < cut
 
 
 @whole_kinds
