@@ -2,16 +2,17 @@
 
 import pickle
 import time
-from collections import Counter, deque
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import ray
 from ray.exceptions import OutOfMemoryError, RayError
 
+from cluster.backlog import Backlog
 from cluster.job import Job
 from cluster.watch import Watch
-from cluster.worker import Finished, Refused, execute
+from cluster.worker import BATCH_SECONDS, Finished, Refused, execute
 from qkp._result import Result, Status
 from tracking.machine import this_machine
 
@@ -38,8 +39,8 @@ class FanOut:
         check_software: bool,
         warn: Callable[[str], None],
     ) -> None:
-        self._waiting = deque(jobs)
-        self._running: dict[Any, Job] = {}
+        self._backlog = Backlog(jobs)
+        self._running: dict[Any, list[Job]] = {}
         self._losses: Counter[str] = Counter()
         self._graphs = graphs
         self._stored: dict[str, Any] = {}
@@ -52,27 +53,25 @@ class FanOut:
 
     def results(self) -> Iterator[tuple[Job, Finished]]:
         watch, window, recount_at = Watch(self._warn), 0, 0.0
-        while self._waiting or self._running:
+        while self._backlog or self._running:
             if time.monotonic() >= recount_at:  # nodes come and go
                 for task in watch.look(self._running):
-                    self._waiting.appendleft(self._running.pop(task))
+                    self._backlog.give_back(self._running.pop(task))
                 # Tasks that may be stranded must not keep the living cores from work.
                 window = _TASKS_PER_CORE * max(watch.cores, 1) + len(watch.suspects)
                 recount_at = time.monotonic() + _RECOUNT_SECONDS
-            while self._waiting and len(self._running) < window:
-                self._submit(self._waiting.popleft())
+            while self._backlog and len(self._running) < window:
+                self._submit(self._backlog.take(window))
             for task in self._ready():
-                job = self._running.pop(task)
-                if finished := self._collect(task, job):
-                    yield job, finished
+                yield from self._collect(task, self._running.pop(task))
 
-    def _submit(self, job: Job) -> None:
+    def _submit(self, batch: list[Job]) -> None:
         graph = None
-        if job.graph is not None:
-            if job.graph not in self._stored:  # the object store sends it once to each node
-                self._stored[job.graph] = ray.put(pickle.dumps(self._graphs[job.graph]))
-            graph = self._stored[job.graph]
-        self._running[self._allowed_task.remote(job, graph, self._driver)] = job
+        if (digest := batch[0].graph) is not None:
+            if digest not in self._stored:  # the object store sends it once to each node
+                self._stored[digest] = ray.put(pickle.dumps(self._graphs[digest]))
+            graph = self._stored[digest]
+        self._running[self._allowed_task.remote(batch, graph, self._driver)] = batch
 
     def _ready(self) -> list[Any]:
         """Wait for one task, then take all that are done: each wait costs the whole window."""
@@ -81,21 +80,28 @@ class FanOut:
             return []
         return list(ray.wait(tasks, num_returns=len(tasks), timeout=0)[0])
 
-    def _collect(self, task: Any, job: Job) -> Finished | None:
-        """The job's result, or ``None`` if it went back into the queue."""
+    def _collect(self, task: Any, batch: list[Job]) -> list[tuple[Job, Finished]]:
+        """The batch's results. Jobs without one go back to the backlog."""
         try:
-            reply: Finished | Refused = ray.get(task)
+            reply: list[Finished] | Refused = ray.get(task)
         except RayError as error:
-            self._losses[job.spec.run_id] += 1
-            if self._losses[job.spec.run_id] >= LOSS_ATTEMPTS:
-                return _lost(job, error)
-            self._warn(f"a {job.method.spec} run is tried again after {type(error).__name__}")
-        else:
-            if isinstance(reply, Finished):
-                return reply
+            return self._lose(batch, error)
+        if isinstance(reply, Refused):
             self._refuse(reply)
-        self._waiting.appendleft(job)
-        return None
+            self._backlog.give_back(batch)
+            return []
+        self._backlog.give_back(batch[len(reply) :])
+        self._backlog.pace(BATCH_SECONDS / (max(each.result.seconds for each in reply) + 1e-9))
+        return list(zip(batch, reply, strict=False))
+
+    def _lose(self, batch: list[Job], error: RayError) -> list[tuple[Job, Finished]]:
+        job = batch[0]  # after its first loss, a job is alone in its batch
+        self._losses[job.spec.run_id] += 1
+        if self._losses[job.spec.run_id] >= LOSS_ATTEMPTS:
+            return [(job, _lost(job, error))]
+        self._warn(f"a {job.method.spec} run is tried again after {type(error).__name__}")
+        self._backlog.give_back(batch, lost=True)
+        return []
 
     def _refuse(self, refusal: Refused) -> None:
         if refusal.node_id not in self._refused_nodes:

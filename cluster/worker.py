@@ -1,4 +1,4 @@
-"""The body of a Ray task: pick a sandbox, and try again if the run crashed it."""
+"""The body of a Ray task: do a batch of runs in sandboxes, and repeat one that crashes."""
 
 import time
 from typing import Any, NamedTuple
@@ -10,6 +10,7 @@ from tracking.machine import software_differences, this_machine
 from tracking.record import Machine
 
 CRASH_ATTEMPTS = 3
+BATCH_SECONDS = 0.1
 _MOST_SANDBOXES = 4
 _sandboxes: dict[tuple[str, int], Sandbox] = {}  # least recently used first
 
@@ -27,7 +28,8 @@ class Refused(NamedTuple):
     reason: str
 
 
-def execute(job: Job, graph: Any, driver: Machine | None) -> Finished | Refused:
+def execute(batch: list[Job], graph: Any, driver: Machine | None) -> list[Finished] | Refused:
+    """The results of the batch's first jobs: as many as start within `BATCH_SECONDS`."""
     machine = this_machine()
     if driver and (differences := software_differences(driver, machine)):
         import ray
@@ -35,6 +37,15 @@ def execute(job: Job, graph: Any, driver: Machine | None) -> Finished | Refused:
         reason = f"{machine.node} has {'; '.join(differences)}"
         return Refused(ray.get_runtime_context().get_node_id(), reason)
 
+    finished, enough = [], time.monotonic() + BATCH_SECONDS
+    for job in batch:
+        finished.append(_finish(job, graph))
+        if time.monotonic() > enough:
+            break
+    return finished
+
+
+def _finish(job: Job, graph: Any) -> Finished:
     for _ in range(CRASH_ATTEMPTS):
         sandbox, started = _sandbox_for(job), time.time()
         result = sandbox.run(job, graph)
@@ -43,7 +54,7 @@ def execute(job: Job, graph: Any, driver: Machine | None) -> Finished | Refused:
         unfair = not sandbox.alive and result.status is Status.MEMORY_LIMIT and sandbox.used
         if not (crashed or unfair):
             break
-    return Finished(result, machine, started)
+    return Finished(result, this_machine(), started)
 
 
 def _sandbox_for(job: Job) -> Sandbox:

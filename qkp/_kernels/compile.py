@@ -20,12 +20,17 @@ def kernel(function: Function) -> Function:
     return _compile(function)
 
 
+def in_place(function: Function) -> Function:
+    """A kernel that makes no array, and so is spared counting references to those it is given."""
+    return _compile(function, _nrt=False)
+
+
 def inline(function: Function) -> Function:
     """A small helper that becomes part of each kernel that calls it."""
     return _compile(function, inline="always")
 
 
-def _compile(function: Function, **options: str) -> Function:
+def _compile(function: Function, **options: str | bool) -> Function:
     # Numba notices edits only in a kernel's own file. A folder named after all the code that the
     # kernel can reach also notices edits in what it calls.
     users_folder = numba.config.CACHE_DIR

@@ -100,8 +100,8 @@ def _normal_effort(search: Search, stages: Collection[Stage]) -> Iterator[Callab
 
 
 def _budget(n: int) -> float:
-    """The default work: about 5 ms for 100 items, 50 ms for 1,000 and 1 s for 100,000."""
-    return max(5e6, min(0.8 * n**3, 1.6e6 * math.sqrt(n)), 1e4 * n)
+    """The default work: `Search.work` of 3 ms for 100 items, 50 ms for 1,000, 1 s for 100,000."""
+    return max(3e6, min(0.5 * n**3, 1.6e6 * math.sqrt(n)), 1e4 * n)
 
 
 def _low_effort(search: Search, stages: Collection[Stage]) -> Iterator[Callable[[], None]]:

@@ -24,18 +24,15 @@ class Core(NamedTuple):
 
 
 @kernel
-def dense_core(problem: Problem, packing: Packing, items: Items, slot: Items) -> Core:
+def dense_core(
+    problem: Problem, packing: Packing, full_gain: Ints, items: Items, slot: Items
+) -> Core:
     """The core of `items`, whose inverse is `slot`. O(the items' arcs + their number squared)."""
     _, start, partner, profit, weights, _ = problem
-    largest = 0
-    for i in items:
-        reach = packing.gain[i]
-        for arc in range(np.uint64(start[i]), np.uint64(start[i + 1])):
-            reach += profit[arc] * (slot[np.uint32(partner[arc])] >= 0)
-        largest = max(largest, reach)
     shift = 0
-    while largest >> shift >= 2**30:
-        shift += 1
+    for i in items:
+        while full_gain[i] >> shift >= 2**30:
+            shift += 1
     half = 1 << shift >> 1
 
     width = (items.size + LANES - 1) // LANES * LANES

@@ -16,11 +16,12 @@ _OVERSHOOT = 1.5  # successive over-relaxation
 
 
 @kernel
-def peel_all(problem: Problem, rate: Floats) -> tuple[Items, Floats, Ints, float]:
+def peel_all(problem: Problem, rate: Floats) -> tuple[Ints, Items, Floats, Ints, float]:
     """Peel every item, which splits each pair in favour of the first of its two items to leave.
 
-    Returns each item's turn to leave, its load, and the weight that was still packed at its turn.
-    The last figure counts cascades: it adds up the relative falls from one level to the next.
+    Returns each item's gain at the start, its turn to leave, its load, and the weight that was
+    still packed at its turn. The last figure counts cascades: it adds up the relative falls from
+    one level to the next.
     """
     linear, start, _, profit, weights, _ = problem
     n = weights.size
@@ -31,7 +32,7 @@ def peel_all(problem: Problem, rate: Floats) -> tuple[Items, Floats, Ints, float
             gain += profit[arc]
         packing.chosen[i], packing.gain[i] = True, gain
         packing.totals[WEIGHT] += weights[i]
-    weight = packing.totals[WEIGHT]
+    full_gain, weight = packing.gain.copy(), packing.totals[WEIGHT]
     order, load = np.empty(n, np.int32), np.empty(n)
     less_than_none = int(np.int64(-1))  # a literal would have `greedy` compiled a second time
     greedy(problem, packing, less_than_none, order, load)
@@ -46,7 +47,7 @@ def peel_all(problem: Problem, rate: Floats) -> tuple[Items, Floats, Ints, float
         if level < previous:
             cascades += 1 - level / previous
         previous = level
-    return turn, load, packed, cascades
+    return full_gain, turn, load, packed, cascades
 
 
 @kernel

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qkp._arrays import Floats, Ints, Items, Mask, Problem
-from qkp._kernels.compile import kernel
+from qkp._kernels.compile import in_place, kernel
 from qkp._kernels.hybrid.chance import Dice, any_scale, below, uniform
 from qkp._kernels.hybrid.tournament import ABSENT, ITEM_BITS, enter, key_of, pop, tournament
 
@@ -26,7 +26,7 @@ class Packing(NamedTuple):
         return Packing(self.chosen.copy(), self.gain.copy(), self.totals.copy(), self.rate)
 
 
-@kernel
+@in_place
 def flip(problem: Problem, packing: Packing, item: int) -> None:
     """Pack `item`, or unpack it. O(its arcs)."""
     chosen, gain, totals, _ = packing

@@ -31,6 +31,7 @@ class Search:
         self.problem, self.survey, self.deadline = problem, survey, deadline
         self.n, self._dice = survey.rate.size, seeded(seed)
         self.improvements: list[tuple[float, int, int]] = []
+        self._no_slots = np.full(self.n, -1, np.int32)
         self.bound = 2**63
         self.work = self._stalled = 0
         # A load may be off by the rounding error of the largest profit that passed through it.
@@ -90,7 +91,7 @@ class Search:
     def polish(self, size: int, steps: int, clusters: bool = False, tilt: float = 1.0) -> None:
         """Tabu search on `size` items: marginal ones, or mostly `clusters` near the threshold."""
         problem, current, n = self.problem, self._current, self.n
-        slot, items, count = np.full(n, -1, np.int32), np.empty(size, np.int32), 0
+        slot, items, count = self._no_slots.copy(), np.empty(size, np.int32), 0
         if clusters:
             most = items[: 3 * size // 4]
             count = choose_clusters(
@@ -101,7 +102,7 @@ class Search:
         self.work += 25_000 + 12 * n + count * (2 * problem.partner.size // n + count // 4)
         if count:
             items = items[:count]
-            core = dense_core(problem, current, items, slot)
+            core = dense_core(problem, current, self.survey.full_gain, items, slot)
             room = problem.capacity - int(current.totals[WEIGHT])
             signs = tabu_search(core, room, price / core.unit, steps, self._dice)
             self.work += steps * (20 + count // 4)

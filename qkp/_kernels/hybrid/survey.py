@@ -16,6 +16,8 @@ class Survey:
 
     Attributes
     ----------
+    full_gain
+        Per item, its gain with all others packed, which no other gain exceeds.
     packed
         Per item, the weight still packed when its turn came to be peeled.
     clustered
@@ -26,7 +28,8 @@ class Survey:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self.rate = 1 / np.maximum(problem.weights, LIGHTEST)
-        self._turn, self.peeled_load, self.packed, cascades = peel_all(problem, self.rate)
+        peeling = peel_all(problem, self.rate)
+        self.full_gain, self._turn, self.peeled_load, self.packed, cascades = peeling
         n = self.rate.size
         self.clustered = cascades > 25 + 0.015 * n or problem.partner.size / n <= min(32, n / 16)
         self._load, self._sweeps = self.peeled_load.copy(), 0

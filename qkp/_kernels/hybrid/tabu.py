@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qkp._arrays import Ints
-from qkp._kernels.compile import kernel
+from qkp._kernels.compile import in_place, kernel
 from qkp._kernels.hybrid.chance import Dice, any_scale, below, uniform
 from qkp._kernels.hybrid.core import Core, Narrow
 
@@ -64,7 +64,7 @@ def random_tilt(dice: Dice) -> float:
     return root * root if uniform(dice) < 0.5 else 1 / (root * root)
 
 
-@kernel
+@in_place
 def _aim(core: Core, walk: Walk, price: float, dice: Dice) -> None:
     """Score flips either by gain per weight, or by gain less weight at a tilted price."""
     by_ratio = walk.state[_STEP] == 0 or uniform(dice) < 0.3
@@ -74,7 +74,7 @@ def _aim(core: Core, walk: Walk, price: float, dice: Dice) -> None:
         walk.scale[k] = 1 / walk.heft[k] if by_ratio else core.sign[k]
 
 
-@kernel
+@in_place
 def _oscillate(core: Core, walk: Walk, steps: int, dice: Dice) -> None:
     """Add the best item while there is room and drop the worst while there is none.
 
@@ -117,7 +117,7 @@ def _oscillate(core: Core, walk: Walk, steps: int, dice: Dice) -> None:
     state[_VALUE], state[_ROOM], state[_BEST], state[_STEP] = value, room, best, step
 
 
-@kernel
+@in_place
 def _kick(core: Core, walk: Walk, dice: Dice) -> None:
     """Flip a random item and those on its side most tied to it, and lock them for a while."""
     pairs, sign, link = core.pairs, core.sign, walk.link
@@ -140,7 +140,7 @@ def _kick(core: Core, walk: Walk, dice: Dice) -> None:
         k = int(top & MAX_CORE - 1)
 
 
-@kernel
+@in_place
 def _flip(core: Core, walk: Walk, k: int) -> None:
     pairs, gain, sign, weights, _ = core
     side = sign[k]
@@ -155,4 +155,6 @@ def _flip(core: Core, walk: Walk, k: int) -> None:
 def _key(score: np.float32, k: int) -> np.int32:
     """A whole number that sorts by `score`, to four digits, and holds `k` in its low bits."""
     bits = np.float32(score).view(np.int32)
-    return np.int32((bits ^ (bits >> 31 & 0x7FFFFFFF)) & -MAX_CORE | k)
+    # Numba widens each operation to 64 bits, and only these casts keep the lanes at 32.
+    ordered = bits if bits >= 0 else np.int32(bits ^ 0x7FFFFFFF)
+    return np.int32(np.int32(ordered & -MAX_CORE) | np.int32(k))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qkp._arrays import Ints
-from qkp._kernels.compile import inline, kernel
+from qkp._kernels.compile import in_place, inline, kernel
 
 ABSENT = 2**63 - 1
 ITEM_BITS = 2**32 - 1
@@ -47,7 +47,7 @@ def enter(queue: Tournament, item: int, priority: float, wanted: bool) -> None:
     queue.least[block] = min(queue.least[block], key)
 
 
-@kernel
+@in_place
 def pop(queue: Tournament) -> int:
     """Remove the item of least priority. Returns -1 if there is none."""
     keys, least, shift = queue
