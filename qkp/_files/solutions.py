@@ -39,7 +39,7 @@ def read_solutions(
             raise InputError("the file is empty. To choose no items, write []")
         if re.match(r'\s*(\{|\[\s*[]\d"{-])', text):
             return list(_from_json(text, instance))
-        if separator := sheets.find_separator(text.lstrip().partition("\n")[0], _columns):
+        if separator := _separator(text, instance):
             return list(_from_table(text, separator, instance))
         return [Solution(_items(_listed(text, instance), instance))]
 
@@ -63,6 +63,13 @@ def _from_json(text: str, instance: Instance) -> Iterator[Solution]:
         yield Solution(items, *_claims(tuple(claims), Notation(), place))
 
 
+def _separator(text: str, instance: Instance) -> str | None:
+    """A table's. Its header may lie under a title, unless an item's name could pass for one."""
+    if any(key(name) in ("name", "item") for name in instance.item_names or ()):
+        text = text.lstrip().partition("\n")[0]
+    return sheets.find_separator(text, _columns)
+
+
 def _columns(cells: list[str]) -> dict[str, list[int]] | None:
     keys = [key(cell) for cell in cells]
     roles = {role: [keys.index(role)] for role in ("name", "item", *_CLAIMS) if role in keys}
@@ -77,10 +84,13 @@ def _from_table(text: str, separator: str, instance: Instance) -> Iterator[Solut
         return
     by_name = "name" in table.columns and (instance.item_names or "item" not in table.columns)
     for claims, group in groupby(table.records(), lambda row: tuple(map(row[1].get, _CLAIMS))):
-        rows = [(place, cells["name" if by_name else "item"]) for place, cells in group]
-        mentions: list[_Mention] = [(place, cell) for place, cell in rows if cell]
-        if not by_name:
-            mentions = [(place, _number_if_numeric(cell, place)) for place, cell in mentions]
+        rows = list(group)
+        mentions: list[_Mention] = []
+        for place, cells in rows:
+            if by_name and cells["name"]:
+                mentions.append((place, cells["name"]))
+            elif cells.get("item"):
+                mentions.append((place, _number_if_numeric(cells["item"], place)))
         yield Solution(_items(mentions, instance), *_claims(claims, table.notation, rows[0][0]))
 
 

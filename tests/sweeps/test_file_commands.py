@@ -89,6 +89,12 @@ def test_a_name_stays_text_in_spreadsheets_and_terminals(run):
     assert run("check items.csv a.csv --capacity 2")[0] == 0
 
 
+def test_an_item_called_name_is_no_header(run):
+    Path("items.csv").write_text("name,weight,profit\nfirst,1,1\nName,1,2\nlast,1,4\n")
+    Path("answer").write_text("first\nName\nlast\n")
+    assert "objective 7" in run("check items.csv answer --capacity 3")[1]
+
+
 def test_a_failed_run_says_why_and_keeps_the_earlier_answer(run):
     Path("a.json").write_text("earlier")
     status, _, messages = run("solve one.txt --method mine.py:broken --out a.json")
@@ -109,6 +115,8 @@ def test_an_interrupted_run_prints_its_best_answer(run):
         ("[]", 0, "objective 0"),
         ("Café crew\nDesign\n", 0, "objective 2001.5"),
         ("Design, Café crew", 0, "objective 2001.5"),
+        ("sep=;\nOur choice\n\nName;Item\nDesign;1\nCafé crew;0\n", 0, "objective 2001.5"),
+        ("name,item\n,0\nDesign,\n", 0, "objective 2001.5"),
         ('{"items": ["Design", 0], "objective": 2001.5000000001}', 0, "feasible"),
         ('{"items": [0, 1], "objective": 4001.5}', 1, "wrong objective"),
         ("0,2", 1, "infeasible"),
