@@ -1,5 +1,7 @@
 """`qkp solve` and `qkp methods`."""
 
+import atexit
+import gc
 import json
 import sys
 from contextlib import redirect_stdout
@@ -57,6 +59,7 @@ def solve(
     from sweeps._cli import answers
     from sweeps._cli.compiling import announcing_compilation
 
+    atexit.register(gc.freeze)  # collecting Numba's objects at exit takes a sixth of a small solve
     # Solving for no capacity checks the method, the limit and the seed before a long read.
     with redirect_stdout(sys.stderr):
         qkp.solve_capacities(tiny_instance(), [], method, time_limit, seed)
