@@ -14,6 +14,7 @@ from sweeps._report.table import Table
 from sweeps._text import printable
 
 WIDTH = 100
+_TABLE_WIDTH = 120  # enough for the paper's Table 2
 _GUTTER = "  "
 _MOST_ROWS = 60
 
@@ -55,7 +56,7 @@ def _panels(table: Table) -> Iterator[Table]:
     for _, together in groupby(rest, lambda column: column.under or id(column)):
         block = list(together)
         wider = replace(table, columns=columns + block)
-        if len(columns) > len(keys) and _joint_width(_widths(wider)) > WIDTH:
+        if len(columns) > len(keys) and _joint_width(_widths(wider)) > _TABLE_WIDTH:
             yield replace(table, columns=columns)
             columns = keys
         columns = columns + block

@@ -98,7 +98,7 @@ def test_a_refuted_proof_is_pointed_out(summary):
 def test_long_names_are_neither_cut_nor_wrapped(summary):
     names = [f"hybrid:{'option=value,' * 3}背包={k}" for k in range(6)]
     text = summary([Run(name, "i", bound=101) for name in names], paper_table=1)
-    assert max(map(cell_len, text.splitlines())) <= 100
+    assert max(map(cell_len, text.splitlines())) <= 120
     assert all(text.count(name) >= 2 for name in names)
 
 
