@@ -50,9 +50,8 @@ def test_table_2_marks_our_rows_and_names_each_solver_that_ran(summary):
     ]
     text = summary(runs, paper_table=2, reference="mccormick")
     assert rows_of(text, "*10")[0].startswith("*10 0.8 1 - - - - 1.00 - 0% -")
-    first, second, *_ = rows_of(text, "200")  # two panels, as the solvers make it too wide for one
-    assert first == "200 0.8 3 - 206.114 - 10.8% 1.00 (2) 342.467 2.00% (2) 0.383%"
-    assert second == "200 0.8 highs 1, scip 1 0/3"
+    means = "200 0.8 3 - 206.114 - 10.8% 1.00 (2) 342.467 2.00% (2) 0.383%"
+    assert rows_of(text, "200")[0] == f"{means} highs 1, scip 1 0/3"
 
 
 def test_a_papers_table_survives_having_its_methods_replaced(summary):
