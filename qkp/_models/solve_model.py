@@ -6,6 +6,7 @@ from typing import Any
 
 import psutil
 
+from qkp._deadline import current_deadline
 from qkp._instance import Instance
 from qkp._limits import Limits
 from qkp._models.licence import cplex_refusal
@@ -47,6 +48,8 @@ def solve_model(
     model = build()
     loaded = SOLVERS[solver](model)
     build_seconds = time.perf_counter() - started
+    if current_deadline().interrupted:  # Python drops a Ctrl-C that lands in a garbage collection
+        raise KeyboardInterrupt
     left = None if limits.time is None else max(limits.time - build_seconds, 0.0)
     ending = loaded.solve(left, limits.threads, gap)
     metrics = {

@@ -1,4 +1,6 @@
 import csv
+import signal
+from contextlib import suppress
 
 import numpy as np
 import pyomo.environ as pyo
@@ -101,3 +103,18 @@ def test_a_model_too_large_for_memory_is_refused_before_it_is_built():
 def test_highs_is_refused_for_the_quadratic_model():
     with pytest.raises(qkp.InputError, match="mccormick:solver=highs"):
         qkp.solve(qkp.generate(3, 1), "original:solver=highs")
+
+
+def test_a_ctrl_c_that_is_swallowed_while_building_starts_no_solve(monkeypatch):
+    instance, solves = qkp.generate(5, 0.5), []
+    qkp.solve(instance, "original")  # the warm-up
+
+    def hand_over(self, model):
+        with suppress(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGINT)
+
+    monkeypatch.setattr(Cplex, "__init__", hand_over)
+    monkeypatch.setattr(Cplex, "solve", lambda *arguments: solves.append(arguments))
+    with pytest.raises(KeyboardInterrupt):
+        qkp.solve(instance, "original")
+    assert solves == []
