@@ -21,7 +21,8 @@ def test_every_example_command_runs(tmp_path):
     folder = shutil.copytree(ROOT / "examples", tmp_path / "examples")
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     for line in re.findall(r"^\$ (.*)", (folder / "README.md").read_text(), re.MULTILINE):
-        Command(*shlex.split(line), cwd=folder, PATH=path).ends_with(0)
+        printed = Command(*shlex.split(line), cwd=folder, PATH=path).ends_with(0).out
+        assert printed or line.startswith("qkp generate"), line  # which only writes its file
     assert_each_run_once(folder / "results" / "my_sweep", 40)
 
 

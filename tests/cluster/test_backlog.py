@@ -25,7 +25,10 @@ def hasty(jobs):
 
 
 def drain(backlog, tasks=1):
-    return [backlog.take(tasks) for _ in iter(backlog.__bool__, False)]
+    batches = []
+    while backlog:
+        batches.append(backlog.take(tasks))
+    return batches
 
 
 def test_batches_double_while_runs_are_short_and_end_with_a_long_one(jobs):

@@ -126,16 +126,7 @@ def test_the_time_limit_ends_the_run_with_a_sound_answer(method, limit):
         assert_sound(instance, result)
 
 
-@pytest.fixture
-def interactive():
-    """Ctrl-C as in a terminal: a process that a shell starts in the background ignores it."""
-    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield
-    signal.signal(signal.SIGINT, inherited)
-
-
 @every_method
-@pytest.mark.usefixtures("interactive")
 def test_ctrl_c_ends_the_run_and_a_compiled_method_keeps_its_answer(method, monkeypatch):
     instance, delay = long_job(method in MODELS), 1.5 if method in MODELS else 0.05
     warm_up(resolve(method))
