@@ -1,1 +1,5 @@
 """Where runs happen: Ray, limits, retries and launch files. Internal to the `qkp` command."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

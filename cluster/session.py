@@ -15,8 +15,7 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from cluster.environment import QUIET_ENVIRONMENT, USER_HOME, private_home
-from qkp._errors import InputError
-from qkp._signals import handling
+from qkp.problem import InputError, handling
 
 _SILENT: dict[str, Any] = {"logging_level": logging.ERROR, "log_to_driver": False}
 _CONNECT_SECONDS = 5

@@ -2,7 +2,7 @@
 
 import sys
 
-from sweeps._cli import main
+from sweeps.cli import main
 
 if __name__ == "__main__":
     main(["sweep", "table2", *sys.argv[1:]])

@@ -17,7 +17,7 @@ from typing import Self
 
 from pydantic import ConfigDict, TypeAdapter
 
-from qkp._errors import InputError
+from qkp.problem import InputError
 from tracking.record import Plan, Record
 
 FORMAT_VERSION = 1

@@ -5,8 +5,7 @@ import json
 from dataclasses import dataclass, field
 from typing import Any
 
-from qkp._limits import Limits
-from qkp._result import Result
+from qkp.problem import Limits, Result
 
 
 def stable_hash(*parts: Any) -> str:

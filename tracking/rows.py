@@ -4,8 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
-from qkp._errors import InputError
-from qkp._result import Status
+from qkp.problem import InputError, Status
 from tracking.journal import read_entries
 from tracking.record import Machine, Plan, Record
 

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
-from qkp._errors import InputError
+from qkp.problem import InputError
 
 DATABASE_NAME = "mlflow.db"
 UI_PORT = 5000

@@ -10,9 +10,8 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from qkp._errors import InputError
-from tracking.mirror import sqlite_file
-from tracking.mirror.view import VIEW_TAG
+from qkp.problem import InputError
+from tracking.mirror import VIEW_TAG, sqlite_file
 from tracking.store import OFFLINE, redact, runs_link, sqlite_path
 
 _UNUSED_SERVICES = {

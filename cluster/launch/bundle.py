@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from importlib import metadata
 from pathlib import Path
 
-from tracking.machine import DISTRIBUTION, this_machine
+from tracking import DISTRIBUTION, this_machine
 
 _ROOT = Path(__file__).parents[2]
 _PACKAGES = ("qkp", "tracking", "cluster", "sweeps")

@@ -10,7 +10,7 @@ from string import Template
 
 import yaml
 
-from qkp._errors import InputError
+from qkp.problem import InputError
 
 # Both end up as arguments of ssh, so neither may begin with a dash.
 _HOST = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]{0,200}")

@@ -12,7 +12,7 @@ import yaml
 
 from cluster.launch.provider import Hosts
 from cluster.launch.runners import SshRunner, relative_to_home
-from qkp._errors import InputError
+from qkp.problem import InputError
 
 _ORIGIN = ".fetched-from"
 

@@ -15,7 +15,7 @@ from pathlib import Path
 
 from tests.support import require, wait_for
 
-QKP = [sys.executable, "-c", "from sweeps._cli import main; main()"]
+QKP = [sys.executable, "-c", "from sweeps.cli import main; main()"]
 
 
 def free_port():

@@ -7,5 +7,6 @@ earlier one having ended, so any process may die at any moment. All of it runs i
 """
 
 from tracking.mirror.control import Mirror, MirrorState, sync
+from tracking.mirror.view import VIEW_TAG
 
-__all__ = ["Mirror", "MirrorState", "sync"]
+__all__ = ["VIEW_TAG", "Mirror", "MirrorState", "sync"]

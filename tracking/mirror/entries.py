@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from itertools import cycle
 
-from qkp._limits import Limits
+from qkp.problem import Limits
 from tracking.colours import METHOD_COLOURS
 from tracking.mirror.contract import GAPS, Entry, Point, Standing
 from tracking.record import Label, Machine, Plan, Record, stable_hash

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from qkp._errors import InputError
+from qkp.problem import InputError
 from tracking.journal import read_entries
 from tracking.mirror.contract import now
 from tracking.mirror.entries import method_colours

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from statistics import fmean, median
 
-from qkp._result import Status
+from qkp.problem import Status
 from tracking.mirror.contract import GAPS, Entry, Standing
 from tracking.mirror.entries import (
     cell_params,

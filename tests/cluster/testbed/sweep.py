@@ -69,4 +69,4 @@ def nodes(rows):
 
 
 def sandboxes(host):
-    return sum("cluster.child" in line for line in host.processes())
+    return sum("cluster.sandbox.child" in line for line in host.processes())

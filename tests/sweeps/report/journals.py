@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from qkp._limits import Limits
-from qkp._result import Result, Status
+from qkp.problem.limits import Limits
+from qkp.problem.result import Result, Status
 from tracking.journal import Journal
 from tracking.record import Label, Machine, Plan, Record, RunSpec, stable_hash
 from tracking.rows import load_outcome

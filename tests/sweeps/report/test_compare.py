@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from sweeps._cli import main
+from sweeps.cli import main
 from tests.sweeps.report.journals import MACHINE, Run, write_sweep
 
 BASE = Run("a", "i", 1000)

@@ -10,8 +10,8 @@ import pytest
 from markdown_it import MarkdownIt
 from playwright.sync_api import sync_playwright
 
-from sweeps._cli import main
-from sweeps._report import write_report, write_runs_csv
+from sweeps.cli import main
+from sweeps.report.writing import write_report, write_runs_csv
 from tests.support import require
 from tests.sweeps.report.journals import MACHINE, Run, write_sweep
 from tracking.journal import StorageError

@@ -6,14 +6,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import rankdata
 
-from sweeps._report.stats import (
+from sweeps.report.stats import (
     holm,
     margin_of_mean,
     performance_ratios,
     shifted_geometric_mean,
     signed_rank_test,
 )
-from sweeps._report.table import percent, seconds
+from sweeps.report.table import percent, seconds
 
 
 def test_the_interval_uses_students_t():

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 from rich.cells import cell_len
 
-from sweeps._report import print_summary
+from sweeps.report.writing import print_summary
 from tests.sweeps.report.journals import MACHINE, Run, write_sweep
 
 
@@ -113,7 +113,7 @@ def test_the_summary_and_runs_csv_load_no_slow_library(tmp_path):
     write_sweep(tmp_path, [Run("a", "i0"), Run("a", "i1", seconds=2)])
     program = """
 import pathlib, sys
-from sweeps._report import load_outcome, print_summary, write_runs_csv
+from sweeps.report.writing import load_outcome, print_summary, write_runs_csv
 outcome = load_outcome(folder := pathlib.Path(sys.argv[1]))
 print_summary(outcome)
 write_runs_csv(folder, outcome)

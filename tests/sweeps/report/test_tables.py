@@ -5,10 +5,10 @@ import math
 
 import pytest
 
-from sweeps._report import paired, tables
-from sweeps._report.cells import Grid
-from sweeps._report.exports import as_csv
-from sweeps._report.figures import solved_times
+from sweeps.report import paired, tables
+from sweeps.report.cells import Grid
+from sweeps.report.exports import as_csv
+from sweeps.report.figures import solved_times
 from tests.sweeps.report.journals import Run, write_sweep
 
 

@@ -1,0 +1,3 @@
+from .session import find_cluster, ray_session
+
+__all__ = ["find_cluster", "ray_session"]

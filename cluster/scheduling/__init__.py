@@ -1,0 +1,5 @@
+"""Hands runs to the nodes as Ray tasks, and follows the nodes."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

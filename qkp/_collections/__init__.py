@@ -1,1 +1,0 @@
-"""Public benchmark collections: recipes and published values, but no instance files."""

@@ -1,1 +1,0 @@
-"""Instances and solutions on disk: one module per format, over shared text and number handling."""

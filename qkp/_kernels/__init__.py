@@ -1,1 +1,0 @@
-"""Compiled building blocks. Kernels take a `Problem` and compute in whole numbers."""

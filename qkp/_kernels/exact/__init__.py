@@ -1,1 +1,0 @@
-"""The bounds of the `exact` method. Each float bound includes its own rounding error."""

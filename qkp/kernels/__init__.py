@@ -1,0 +1,39 @@
+"""Compiled building blocks. Kernels take a `Problem` and compute in whole numbers."""
+
+from qkp.kernels.clock import elapsed, must_stop
+from qkp.kernels.compile import cache_root, in_place, inline, kernel
+from qkp.kernels.cut import Network, maximise, network
+from qkp.kernels.dual import minimise_dual, whole_bound
+from qkp.kernels.greedy_fill import fill, repair
+from qkp.kernels.knapsack import Knapsack, copy, empty, fitting, holding, pack, per_weight, unpack
+from qkp.kernels.pricing import MAX_MULTIPLIER, Pricing, demand, priced, start_pricing, weight_of
+
+__all__ = [
+    "MAX_MULTIPLIER",
+    "Knapsack",
+    "Network",
+    "Pricing",
+    "cache_root",
+    "copy",
+    "demand",
+    "elapsed",
+    "empty",
+    "fill",
+    "fitting",
+    "holding",
+    "in_place",
+    "inline",
+    "kernel",
+    "maximise",
+    "minimise_dual",
+    "must_stop",
+    "network",
+    "pack",
+    "per_weight",
+    "priced",
+    "repair",
+    "start_pricing",
+    "unpack",
+    "weight_of",
+    "whole_bound",
+]

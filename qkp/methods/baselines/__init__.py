@@ -1,0 +1,1 @@
+"""The textbook heuristics that any new method should beat."""

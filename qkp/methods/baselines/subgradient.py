@@ -1,0 +1,33 @@
+"""The Lagrangian baseline."""
+
+from typing import Annotated
+
+import numpy as np
+from annotated_types import Interval
+
+from qkp.collections import generate
+from qkp.kernels import whole_bound
+from qkp.methods.baselines.descent import descend
+from qkp.problem import Answer, Instance, Limits
+
+
+def solve(
+    instance: Instance,
+    limits: Limits,
+    seed: int,
+    *,
+    iterations: Annotated[int, Interval(ge=1, le=1_000_000)] = 100,
+) -> Answer:
+    """Subgradient descent on the Lagrangian dual, with a greedy repair of every maximiser."""
+    packed, multipliers, duals, profits = descend(instance._problem, iterations)
+    profit_scale, weight_scale = 10.0**instance._profit_digits, 10.0**instance._weight_digits
+    trace = {
+        "multiplier": (multipliers * (weight_scale / profit_scale)).tolist(),
+        "dual": (duals / profit_scale).tolist(),
+        "objective": (profits / profit_scale).tolist(),
+    }
+    return Answer(np.flatnonzero(packed), instance._profit(whole_bound(duals.min())), trace=trace)
+
+
+def warm_up(iterations: int) -> None:
+    solve(generate(n=12, density=0.8), Limits(), 0)

@@ -1,0 +1,1 @@
+"""A user's own program, in any language, as a method."""

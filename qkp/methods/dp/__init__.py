@@ -1,0 +1,1 @@
+"""Dynamic programming heuristics over the weight used."""

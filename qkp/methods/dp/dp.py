@@ -1,0 +1,13 @@
+"""Fomeni and Letchford, INFORMS Journal on Computing 26, 2014."""
+
+import numpy as np
+
+from qkp.methods.dp.dynamic_program import best_of_table
+from qkp.methods.dp.exchange import fill_up_and_exchange
+from qkp.problem import Answer, Instance, Limits
+
+
+def solve(instance: Instance, limits: Limits, seed: int) -> Answer:
+    """Fomeni and Letchford's dynamic programming heuristic, with one set of items per weight."""
+    sack = best_of_table(instance._problem, limits, foresight=False)
+    return Answer(np.flatnonzero(fill_up_and_exchange(instance._problem, sack).packed))

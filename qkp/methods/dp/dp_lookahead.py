@@ -1,0 +1,13 @@
+"""After the outline of Fennich, Fomeni and Coelho, EJOR 319, 2024. The details are ours."""
+
+import numpy as np
+
+from qkp.methods.dp.dynamic_program import best_of_table
+from qkp.methods.dp.exchange import remove_and_fill_up
+from qkp.problem import Answer, Instance, Limits
+
+
+def solve(instance: Instance, limits: Limits, seed: int) -> Answer:
+    """The dynamic program, valuing a set also by its pairs with the items still to come."""
+    sack = best_of_table(instance._problem, limits, foresight=True)
+    return Answer(np.flatnonzero(remove_and_fill_up(instance._problem, sack).packed))

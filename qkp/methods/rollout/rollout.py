@@ -1,0 +1,93 @@
+"""The paper's method, in both readings, and the variants that it lists as future work."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+from annotated_types import Ge, Interval
+
+from qkp.kernels import MAX_MULTIPLIER, empty, fill
+from qkp.methods.rollout.lookahead import GREEDY, LAGRANGIAN, LP, Lookahead
+from qkp.methods.rollout.steps import (
+    BUNDLE,
+    CORRECTED,
+    POLYAK,
+    PRINTED,
+    Steps,
+    extended_rollout,
+    paper_rollout,
+)
+from qkp.problem import Answer, InputError, Instance, Limits
+
+CANDIDATES = 10
+MAX_SEQUENCES = 1_000_000  # per step
+_BASES = {"lagrangian": LAGRANGIAN, "greedy": GREEDY, "lp": LP}
+_UPDATES = {"polyak": POLYAK, "bundle": BUNDLE}
+
+
+def solve(
+    instance: Instance,
+    limits: Limits,
+    seed: int,
+    *,
+    reading: Literal["printed", "corrected"] = "printed",
+    step: Annotated[float, Ge(0)] = 1.0,
+    multiplier: Annotated[float, Ge(0)] = 0.0,
+    update: Literal["constant", "polyak", "bundle"] = "constant",
+    base: Literal["lagrangian", "greedy", "lp"] = "lagrangian",
+    lookahead: Annotated[int, Interval(ge=1, le=20)] = 1,
+    candidates: Annotated[int, Ge(1)] = CANDIDATES,
+) -> Answer:
+    """The paper's rollout on a Lagrangian cost-to-go, by default as printed there."""
+    problem, printed = instance._problem, reading == "printed"
+    # A multiplier is profit per weight, and a constant step is multiplier per weight.
+    profit_digits, weight_digits = instance._profit_digits, instance._weight_digits
+    multiplier = min(multiplier * 10.0 ** (profit_digits - weight_digits), MAX_MULTIPLIER)
+    if update == "constant":
+        step = min(step * 10.0 ** (profit_digits - 2 * weight_digits), MAX_MULTIPLIER)
+    if (base, update, lookahead) == ("lagrangian", "constant", 1):
+        steps = paper_rollout(problem, printed, multiplier, step)
+        return Answer(steps.pick, trace=_trace(instance, steps, base))
+
+    greedy = fill(problem, empty(problem))[0]
+    search = Lookahead(
+        _BASES[base], lookahead, candidates, greedy.packed, np.array([greedy.profit], np.int64)
+    )
+    rule = _UPDATES.get(update, PRINTED if printed else CORRECTED)
+    steps = extended_rollout(problem, rule, multiplier, step, search)
+    items = np.flatnonzero(search.best) if base == "greedy" else steps.pick
+    return Answer(items, trace=_trace(instance, steps, base))
+
+
+def check(
+    reading: str,
+    step: float,
+    multiplier: float,
+    update: str,
+    base: str,
+    lookahead: int,
+    candidates: int,
+) -> None:
+    tuned = (step, multiplier) != (1, 0)
+    if base != "lagrangian" and (tuned or reading != "printed" or update != "constant"):
+        raise InputError(
+            f"rollout:base={base} has no multiplier: "
+            "reading, step, multiplier and update go with base=lagrangian"
+        )
+    if update == "bundle" and tuned:
+        raise InputError("rollout:update=bundle finds its own multiplier: drop step and multiplier")
+    if base == "lagrangian" and lookahead == 1 and candidates != CANDIDATES:
+        raise InputError("rollout:candidates needs a lookahead above 1, base=greedy or base=lp")
+    if candidates**lookahead > MAX_SEQUENCES:
+        raise InputError(
+            f"rollout: candidates={candidates} and lookahead={lookahead} make more than "
+            f"{MAX_SEQUENCES:,} sequences per step: lower one of them"
+        )
+
+
+def _trace(instance: Instance, steps: Steps, base: str) -> dict[str, list[float]]:
+    profit_scale, weight_scale = 10.0**instance._profit_digits, 10.0**instance._weight_digits
+    trace = {"pick": steps.pick, "objective": steps.profit / profit_scale}
+    if base == "lagrangian":
+        trace["multiplier"] = steps.multiplier * (weight_scale / profit_scale)
+        trace["subgradient"] = steps.subgradient / weight_scale
+    return {key: series.tolist() for key, series in trace.items()}

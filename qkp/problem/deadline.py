@@ -1,0 +1,58 @@
+"""The clock of one run: its time limit, and Ctrl-C while compiled code is running."""
+
+import math
+import signal
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+
+from qkp.problem.signals import handling
+
+
+@dataclass
+class Deadline:
+    """Remembers whether a search was told to stop, so that no method has to report it."""
+
+    seconds: float = math.inf
+    started: float = field(default_factory=time.perf_counter)
+    interrupted: bool = False
+    reached: bool = False
+
+    def elapsed(self) -> float:
+        return time.perf_counter() - self.started
+
+    def expired(self) -> bool:
+        self.reached = self.elapsed() >= self.seconds
+        return self.reached or self.interrupted
+
+
+_current: ContextVar[Deadline] = ContextVar("deadline")
+
+
+def current_deadline() -> Deadline:
+    return _current.get(None) or Deadline()
+
+
+@contextmanager
+def running_under(deadline: Deadline, *, defer_interrupt: bool) -> Iterator[None]:
+    """Make `deadline` current. Ctrl-C expires it, and also raises unless `defer_interrupt`.
+
+    Native code that calls back into Python swallows what is raised there, so the caller must
+    look at ``deadline.interrupted`` in either case.
+    """
+
+    def on_interrupt(*_: object) -> None:
+        deadline.interrupted = True
+        if not defer_interrupt:
+            raise KeyboardInterrupt
+
+    # A program that has its own plans for Ctrl-C keeps them.
+    ours = [signal.SIGINT] if signal.getsignal(signal.SIGINT) is signal.default_int_handler else []
+    token = _current.set(deadline)
+    try:
+        with handling(on_interrupt, *ours):
+            yield
+    finally:
+        _current.reset(token)

@@ -1,1 +1,0 @@
-"""The commands of `qkp bench`, one in each file. They want an otherwise idle machine."""

@@ -1,0 +1,10 @@
+"""`qkp bench`."""
+
+import typer
+
+from sweeps.bench import exact, hybrid, scale, table1
+
+commands, benchmarks = typer.Typer(), typer.Typer(no_args_is_help=True)
+commands.add_typer(benchmarks, name="bench", help="Measure speed. Use an otherwise idle machine.")
+for benchmark in (table1, hybrid, exact, scale):
+    benchmarks.command()(benchmark)

@@ -1,0 +1,148 @@
+"""`qkp sweep`, `qkp rerun` and `qkp doctor`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from typer import Argument, Option
+
+from sweeps.exit_status import FAILED
+from sweeps.text import counted, printable, say
+
+if TYPE_CHECKING:
+    from sweeps.plan import Sweep
+
+commands = typer.Typer()
+Address = Annotated[
+    str | None,
+    Option(metavar="HOST:PORT", help="A Ray cluster to join, or 'local' to embed one regardless."),
+]
+
+
+@commands.command()
+def sweep(
+    name: Annotated[
+        str, Argument(metavar="SWEEP", help="table1, table2, methods, study, large or FILE.toml")
+    ],
+    quick: Annotated[bool, Option("--quick", help="Two runs and a 5 s limit.")] = False,
+    runs: Annotated[int | None, Option(help="Repetitions of each row.")] = None,
+    time_limit: Annotated[float | None, Option(help="Seconds for each run.")] = None,
+    memory_limit: Annotated[str | None, Option(help="For each run, such as 4G.")] = None,
+    seed: Annotated[int | None, Option(help="The master seed.")] = None,
+    method: Annotated[
+        list[str] | None, Option(metavar="SPEC", help="Replaces the sweep's methods. Repeatable.")
+    ] = None,
+    out: Annotated[Path, Option(metavar="ROOT", help="Writes to ROOT/SWEEP.")] = Path("results"),
+    tracking_uri: Annotated[
+        str | None, Option(metavar="URI", help="An MLflow store other than ROOT/mlflow.db.")
+    ] = None,
+    address: Address = None,
+    min_nodes: Annotated[int, Option(min=1, help="Wait for this many nodes.")] = 1,
+    wait: Annotated[float, Option(min=0, help="Seconds to wait for them.")] = 300,
+    dry_run: Annotated[bool, Option("--dry-run", help="Only count runs and core-hours.")] = False,
+) -> None:
+    """Run a sweep, or resume it: only the missing runs are done."""
+    from sweeps.plan import load_sweep
+
+    definition = load_sweep(name).shortened() if quick else load_sweep(name)
+    flags = {"runs": runs, "time_limit": time_limit, "memory_limit": memory_limit, "seed": seed}
+    definition = definition.replace(
+        **{key: flag for key, flag in flags.items() if flag is not None}
+    )
+    if method:
+        definition = _with_methods(definition, method)
+    if dry_run:
+        _count(definition, out)
+        return
+
+    from sweeps.run import run_sweep
+
+    result = run_sweep(
+        definition, out, tracking_uri=tracking_uri, address=address, min_nodes=min_nodes, wait=wait
+    )
+    if result.failed:
+        raise typer.Exit(FAILED)
+
+
+@commands.command()
+def rerun(
+    folder: Annotated[Path, Argument(metavar="DIR", help="A sweep's folder.")],
+    run_id: Annotated[str, Argument(help="From runs.csv. Its first characters are enough.")],
+) -> None:
+    """Repeat one run in this process, for debugging. Nothing is stored."""
+    from sweeps.run import Rerun
+
+    repeat = Rerun(folder, run_id)
+    for difference in repeat.differences() or ["nothing"]:
+        say(f"Differs from the recorded environment: {difference}")
+    result = repeat.run()
+    if result.status.failed:
+        for line in result.log.splitlines():
+            say(line)
+    print(printable(f"{result.method} on {repeat.record.label.instance}"))
+    for when, each in (("recorded", repeat.record.result), ("now", result)):
+        figures = f"objective {each.objective}, bound {each.bound}, {each.seconds:.3g} s"
+        print(printable(f"{when:>8}: {each.status} by {each.solver}, {figures} {each.message}"))
+    if result.status.failed:
+        raise typer.Exit(FAILED)
+
+
+@commands.command()
+def doctor(address: Address = None) -> None:
+    """Show each node's cores, code, libraries, solvers and CPLEX edition."""
+    from cluster import find_cluster, ray_session
+
+    found = find_cluster(address)
+    with ray_session(found):
+        from cluster.scheduling import survey
+
+        nodes = survey(with_cplex=True)
+    where = f"Ray at {found}" if found else "No cluster is running, so sweeps embed Ray"
+    cores = sum(node.cores for node in nodes)
+    lines = [f"{where}: {counted(len(nodes), 'node')}, {counted(cores, 'core')}"]
+    for node in nodes:
+        lines += ["", f"{node.name}: {f'REFUSED, {node.problem}' if node.problem else 'ok'}"]
+        if machine := node.machine:
+            versions = dict(machine.versions)
+            cplex, scip, highs = (versions.pop(name) for name in ("cplex", "pyscipopt", "highspy"))
+            lines += [
+                f"  hardware   {counted(node.cores, 'core')}, {machine.cpu}, {machine.system}",
+                f"  code       {machine.code}, commit {machine.commit or 'unknown'}",
+                f"  libraries  {', '.join(map(' '.join, versions.items()))}",
+                f"  solvers    CPLEX {cplex} ({node.cplex} edition), "
+                f"SCIP (pyscipopt {scip}), HiGHS {highs}",
+            ]
+    print("\n".join(map(printable, lines)))
+    if any(node.problem for node in nodes):
+        raise typer.Exit(FAILED)
+
+
+def _with_methods(definition: "Sweep", specs: list[str]) -> "Sweep":
+    """Gaps stay relative to the reference method, under any options, if it is still there."""
+    from qkp.harness import anchored
+    from tracking import BEST_FOUND, BEST_KNOWN
+
+    if definition.files:  # their paths start at the sweep's file, those of the flags here
+        specs = [anchored(spec) for spec in specs]
+    else:
+        definition = definition.replace(base=Path())
+    reference = definition.reference
+    if reference not in (BEST_FOUND, BEST_KNOWN, *specs):
+        kin = (spec for spec in specs if spec.partition(":")[0] == reference.partition(":")[0])
+        reference = next(kin, BEST_FOUND)
+    return definition.replace(methods=specs, reference=reference)
+
+
+def _count(definition: "Sweep", out: Path) -> None:
+    from sweeps.plan import plan_work
+    from sweeps.run import recall
+
+    work = plan_work(definition, command="")
+    for remark in work.remarks:
+        say(f"note: {remark}")
+    total, done = len(work.jobs), len(recall(out / definition.name, work).done)
+    hours = (total - done) * definition.time_limit * definition.threads / 3600
+    print(
+        f"{definition.name}: {counted(total, 'run')}, {done} already done. "
+        f"Worst case: {hours:,.2f} core-hours."
+    )

@@ -1,0 +1,127 @@
+"""Runs a sweep from start, or from where it stopped, to its report."""
+
+import shlex
+import signal
+import sys
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+
+from qkp.problem import handling
+from sweeps.plan import Sweep, Work, plan_work
+from sweeps.report import print_summary, write_report, write_runs_csv
+from sweeps.run.execution import Placement, execute
+from sweeps.run.resume import History, recall
+from sweeps.text import counted, say
+from tracking import Journal, StorageError, load_outcome, store
+from tracking.mirror import Mirror, MirrorState
+
+_PATIENCE_WHEN_INTERRUPTED = 2.0
+
+
+@dataclass(frozen=True)
+class SweepResult:
+    """Where the journal, runs.csv and the report are, and how the runs ended."""
+
+    folder: Path
+    runs: int
+    failed: int
+
+
+def run_sweep(
+    sweep: Sweep,
+    out: str | PathLike[str] = "results",
+    *,
+    tracking_uri: str | None = None,
+    address: str | None = None,
+    min_nodes: int = 1,
+    wait: float = 300.0,
+) -> SweepResult:
+    """Do the runs that ``out/<name>`` lacks, log them to MLflow, and write and print the report.
+
+    Parameters
+    ----------
+    address
+        A Ray cluster to join. By default one that runs on this machine, else an embedded one.
+    min_nodes, wait
+        How many nodes to wait for, and for how many seconds.
+    """
+    root = Path(out).expanduser()
+    folder, uri = root / sweep.name, store.tracking_uri(root, tracking_uri)
+    work = plan_work(sweep, _command_line())
+    # A scheduler's SIGTERM deserves the same clean stop as Ctrl-C, which background jobs ignore.
+    stops = handling(signal.default_int_handler, signal.SIGINT, signal.SIGTERM)
+    with stops, Journal(folder) as journal:
+        history = recall(folder, work)
+        _announce(work, history, folder)
+        if not history.same_plan:
+            journal.append(work.plan)
+        with Mirror(folder, uri) as mirror:
+            try:
+                if len(history.done) < len(work.jobs):
+                    execute(work, history, journal, Placement(address, min_nodes, wait))
+                return _conclude(folder, mirror)
+            except KeyboardInterrupt:
+                _conclude_interrupted(folder, mirror)
+                raise
+            except StorageError as error:
+                raise StorageError(
+                    f"{error}. The finished runs are safe: make room, then run the same command"
+                ) from None
+
+
+def _announce(work: Work, history: History, folder: Path) -> None:
+    plan = work.plan
+    for remark in work.remarks:
+        say(f"note: {remark}")
+    for method, count in history.outdated.items():
+        say(f"note: the code of {method} has changed, so {counted(count, 'run')} will be redone")
+    label = f"{plan.name} (quick)" if plan.quick else plan.name
+    say(
+        f"{label}: {counted(len(work.jobs), 'run')} of at most {plan.limits.time:g} s, "
+        f"{len(history.done)} already in {folder}"
+    )
+
+
+def _conclude(folder: Path, mirror: Mirror) -> SweepResult:
+    outcome = load_outcome(folder)
+    print_summary(outcome)
+    say(f"Report: {write_report(folder, outcome)}")
+    _tell_mirror_state(mirror.finish(), folder, mirror.uri)
+    return SweepResult(folder, len(outcome.rows), sum(row.status.failed for row in outcome.rows))
+
+
+def _conclude_interrupted(folder: Path, mirror: Mirror) -> None:
+    outcome = load_outcome(folder)
+    write_runs_csv(folder, outcome)
+    print_summary(outcome)
+    _tell_mirror_state(mirror.finish(_PATIENCE_WHEN_INTERRUPTED), folder, mirror.uri)
+    say(
+        f"Interrupted with {len(outcome.rows)} of {len(outcome.plan.runs)} runs stored. "
+        f"To resume, run the same command again: {outcome.plan.command}"
+    )
+
+
+def _tell_mirror_state(state: MirrorState, folder: Path, uri: str) -> None:
+    if state.pending or state.problem:
+        cause = f" ({state.problem})" if state.problem else ""
+        say(
+            f"warning: {counted(state.pending, 'run')} not yet logged to MLflow{cause}. "
+            f"Nothing is lost: `qkp sync {shlex.quote(str(folder))}` or a rerun catches up"
+        )
+    elif state.link:
+        say(f"MLflow{_how_to_serve(folder.parent, uri)}: {state.link}")
+
+
+def _how_to_serve(root: Path, uri: str) -> str:
+    if store.is_server(uri):
+        return ""
+    beside = store.sqlite_path(uri) == (root / store.DATABASE_NAME).resolve()
+    words = [str(root)] if beside else ["--tracking-uri", store.redact(uri)]
+    return f", while `qkp ui {shlex.join(words)}` runs"
+
+
+def _command_line() -> str:
+    program = Path(sys.argv[0]).name
+    start = ["python", sys.argv[0]] if program.endswith(".py") else [program]
+    return shlex.join(store.redact(word) for word in [*start, *sys.argv[1:]])

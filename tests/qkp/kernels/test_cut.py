@@ -1,0 +1,34 @@
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+from qkp.kernels.cut import maximise, network
+from qkp.kernels.dual import minimise_dual, whole_bound
+from tests.oracles import brute_force, instances, profit, subsets
+
+
+@given(instances(), st.lists(st.integers(-4, 80), min_size=1, max_size=3), st.data())
+def test_cut_finds_the_smallest_maximiser_from_any_earlier_flow(instance, halves, data):
+    problem, pairs = instance._problem, instance.pairs.toarray()
+    flow, chosen = network(problem), np.zeros(instance.n, bool)
+    for multiplier in (half / 2 for half in halves):
+        items = np.array(sorted(data.draw(st.sets(st.integers(0, instance.n - 1)))), np.int32)
+
+        def value(subset, multiplier=multiplier):
+            return profit(instance.linear, pairs, subset) - multiplier * instance.weight(subset)
+
+        smallest = max(subsets(items.tolist()), key=value)  # subsets come smallest first
+        assert maximise(problem, flow, items, problem.linear, multiplier, chosen) == value(smallest)
+        assert items[chosen[items]].tolist() == smallest
+
+
+@given(instances())
+def test_dual_bound_is_valid_and_its_sets_bracket_the_capacity(instance):
+    problem, items = instance._problem, np.arange(instance.n, dtype=np.int32)
+    bound, _, inner, outer = minimise_dual(
+        problem, network(problem), items, problem.linear, problem.capacity
+    )
+    assert whole_bound(bound) >= brute_force(instance)
+    assert instance.fits(items[inner])
+    assert outer[inner].all()
+    assert outer.all() or not instance.fits(items[outer])

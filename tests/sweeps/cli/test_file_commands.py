@@ -1,0 +1,193 @@
+"""`qkp solve`, `methods`, `generate`, `convert`, `check` and `info`, as a user calls them."""
+
+import csv
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import qkp
+from sweeps.cli import main
+from tests.oracles import brute_force
+from tests.qkp.io.samples import EDGES, ITEMS, PAIRS
+
+TABLES = "items.csv --pairs pairs.csv --capacity 0.3"
+METHODS = """
+import qkp
+
+def first_two(instance, limits, seed):
+    print("thinking")
+    return qkp.Answer([0, 1] if instance.capacity else [], bound=2500)
+
+def broken(instance, limits, seed):
+    raise RuntimeError("out of ideas")
+
+def interrupted(instance, limits, seed):
+    from qkp.problem.deadline import current_deadline
+    current_deadline().interrupted = True
+    return [0]
+"""
+MINE = "--method mine.py:first_two"
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    """Calls `qkp` among some small files, and returns its exit status, output and messages."""
+    monkeypatch.chdir(tmp_path)
+    files = {"items.csv": ITEMS, "pairs.csv": PAIRS, "mine.py": METHODS, "one.txt": EDGES}
+    for name, text in (files | {"three.txt": EDGES.replace("0.3", "0 0.3 1")}).items():
+        Path(name).write_text(text, encoding="utf-8")
+
+    def call(line):
+        with pytest.raises(SystemExit) as stop:
+            main(line.split())
+        return stop.value.code, *capsys.readouterr()
+
+    return call
+
+
+def test_the_default_method_solves_a_generated_file(run):
+    assert run("generate --n 10 --density 0.5 --seed 3 --out a.npz")[0] == 0
+    status, output, _ = run("solve a.npz --json")
+    assert status == 0
+    assert json.loads(output)["objective"] == brute_force(qkp.generate(10, 0.5, 3))
+
+
+def test_json_has_one_line_for_each_capacity_and_nothing_else(run):
+    status, output, _ = run(f"solve three.txt --json {MINE}")
+    rows = [json.loads(line) for line in output.splitlines()]
+    assert (status, [row["capacity"] for row in rows]) == (0, [0, 0.3, 1])
+    assert rows[1] | {"seconds": 0} == {
+        **{"method": "mine.py:first_two", "solver": "mine.py:first_two", "status": "feasible"},
+        **{"objective": 2001.5, "bound": 2500, "items": [0, 1], "weight": 0.3, "capacity": 0.3},
+        **{"seconds": 0, "message": ""},
+    }
+
+
+def test_people_see_names_and_a_distance_that_is_rounded_up(run):
+    _, output, _ = run(f"solve {TABLES} {MINE}")
+    assert "Café crew, Design" in output
+    assert "at most 20% below the optimum" in output  # 19.94%
+
+
+@pytest.mark.parametrize("out", ["a.csv", "a.json", "a.jsonl"])
+@pytest.mark.parametrize(("instance", "answers"), [(TABLES, 1), ("three.txt", 3)])
+def test_check_accepts_what_solve_wrote(run, instance, answers, out):
+    assert run(f"solve {instance} {MINE} --out {out}")[0] == 0
+    status, output, _ = run(f"check {instance} {out}")
+    assert (status, output.count("feasible: ")) == (0, answers)
+    assert "objective 2001.5" in output
+
+
+def test_a_name_stays_text_in_spreadsheets_and_terminals(run):
+    Path("items.csv").write_text("name,weight\n=1+1,1\n\x1b[2Jb,1\n")
+    assert "\x1b" not in run(f"solve items.csv --capacity 2 {MINE} --out a.csv")[1]
+    assert next(csv.DictReader(Path("a.csv").read_text().splitlines()))["name"] == "'=1+1"
+    assert run("check items.csv a.csv --capacity 2")[0] == 0
+
+
+def test_an_item_called_name_is_no_header(run):
+    Path("items.csv").write_text("name,weight,profit\nfirst,1,1\nName,1,2\nlast,1,4\n")
+    Path("answer").write_text("first\nName\nlast\n")
+    assert "objective 7" in run("check items.csv answer --capacity 3")[1]
+
+
+def test_a_failed_run_says_why_and_keeps_the_earlier_answer(run):
+    Path("a.json").write_text("earlier")
+    status, _, messages = run("solve one.txt --method mine.py:broken --out a.json")
+    assert (status, Path("a.json").read_text()) == (1, "earlier")
+    assert "out of ideas" in messages
+
+
+def test_an_interrupted_run_prints_its_best_answer(run):
+    status, output, _ = run("solve three.txt --capacity 1 --json --method mine.py:interrupted")
+    assert (status, json.loads(output)["items"]) == (130, [0])
+
+
+@pytest.mark.parametrize(
+    ("answer", "expected", "words"),
+    [
+        ("0 1", 0, "feasible: objective 2001.5"),
+        ("[1, 0]", 0, "feasible"),
+        ("[]", 0, "objective 0"),
+        ("Café crew\nDesign\n", 0, "objective 2001.5"),
+        ("Design, Café crew", 0, "objective 2001.5"),
+        ("sep=;\nOur choice\n\nName;Item\nDesign;1\nCafé crew;0\n", 0, "objective 2001.5"),
+        ("name,item\n,0\nDesign,\n", 0, "objective 2001.5"),
+        ('{"items": ["Design", 0], "objective": 2001.5000000001}', 0, "feasible"),
+        ('{"items": [0, 1], "objective": 4001.5}', 1, "wrong objective"),
+        ("0,2", 1, "infeasible"),
+        ('{"items": [2], "capacity": 1000}', 1, "infeasible"),
+        ("1 1 0", 2, "not a 0 or 1 for each"),
+        ("3", 2, "no item 3"),
+        ("Desing", 2, "Did you mean 'Design'"),
+        ('{"items": [0], "names": ["Test"]}', 2, "not the same items"),
+        ('{"items": [], "objective": null, "status": "error"}', 2, "no solution"),
+    ],
+)
+def test_check_judges_anybodys_answer(run, answer, expected, words):
+    Path("answer").write_text(answer, encoding="utf-8")
+    status, output, messages = run(f"check {TABLES} answer")
+    assert status == expected
+    assert words in output + messages
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("solve absent.txt", "absent.txt: cannot read it"),
+        ("solve absent.txt --method gredy", "Did you mean 'greedy'"),
+        ("solve absent.txt --method rollout:colour=red", "option 'colour'"),
+        ("solve absent.txt --time-limit 0", "time limit"),
+        ("solve absent.txt --seed -1", "seed"),
+        ("solve absent.txt --out no/such.csv", "does not exist"),
+        ("solve one.txt --capacity -1", "negative"),
+        ("solve one.txt --format json", "not valid JSON"),
+        ("solve one.txt --pairs pairs.csv", "goes with a table"),
+        ("solve items.csv --pairs pairs.csv", "--capacity"),
+        (f"solve {TABLES} --out pairs.csv", "is an input"),
+        ("convert one.txt ./one.txt", "is an input"),
+        ("convert three.txt a.lp", "3 capacities"),
+        ("convert one.txt a.lp --model linear", "unknown model"),
+        ("generate --n 5 --density 1.5 --out a", "density"),
+        ("generate --n 0 --density 1 --out a", "n must be"),
+        ("generate --large large_500_5 --seed 1 --out a", "fixed graph"),
+    ],
+)
+def test_bad_input_gets_one_line_and_status_2(run, line, cause):
+    status, output, messages = run(line)
+    assert (status, output, messages.count("\n")) == (2, "", 1)
+    assert cause in messages
+
+
+def test_convert_says_what_the_new_format_cannot_hold(run):
+    status, _, messages = run(f"convert {TABLES} a.txt --to standard")
+    assert (status, qkp.read("a.txt").digest) == (0, qkp.read("one.txt").digest)
+    assert "note: a.txt: the standard format has no item names" in messages
+
+
+def test_info_says_how_pairs_count_and_knows_a_public_instance(run):
+    run("generate --large large_500_5 --out a.json")
+    assert "counts once" in run("info one.txt")[1]
+    output = run("info a.json")[1]
+    assert "x'Px" in output
+    assert output.count("best known") == 6
+
+
+def test_methods_lists_options_with_defaults_and_allowed_values(run):
+    lines = [" ".join(line.split()) for line in run("methods")[1].splitlines()]
+    assert "form=paper paper | compact" in lines
+    assert "argv (required) a JSON list" in lines
+
+
+def test_only_the_first_call_says_that_it_is_compiling(run, tmp_path):
+    command = [sys.executable, "-c", "from sweeps.cli import main; main()"]
+    command += ["solve", "one.txt", "--method", "greedy"]
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    calls = [
+        subprocess.run(command, env=environment, capture_output=True, check=True) for _ in "12"
+    ]
+    assert [call.stderr.count(b"compiling") for call in calls] == [1, 0]

@@ -1,0 +1,36 @@
+from .colours import METHOD_COLOURS
+from .journal import JOURNAL_NAME, Journal, StorageError, read_entries, read_records
+from .machine import DISTRIBUTION, software_differences, this_machine
+from .record import Label, Machine, Plan, Record, RunSpec, stable_hash
+from .rows import BEST_FOUND, BEST_KNOWN, Outcome, Row, load_outcome, shortfall
+from .store import UI_PORT, is_server, runs_link, tracking_uri
+from .ui import serve
+
+__all__ = [
+    "BEST_FOUND",
+    "BEST_KNOWN",
+    "DISTRIBUTION",
+    "JOURNAL_NAME",
+    "METHOD_COLOURS",
+    "UI_PORT",
+    "Journal",
+    "Label",
+    "Machine",
+    "Outcome",
+    "Plan",
+    "Record",
+    "Row",
+    "RunSpec",
+    "StorageError",
+    "is_server",
+    "load_outcome",
+    "read_entries",
+    "read_records",
+    "runs_link",
+    "serve",
+    "shortfall",
+    "software_differences",
+    "stable_hash",
+    "this_machine",
+    "tracking_uri",
+]
