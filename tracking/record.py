@@ -40,6 +40,8 @@ class Label:
     density: float
     repetition: int
     best_known: int | float | None = None
+    best_known_tolerance: int | float = 0  # absolute: a published value may have been rounded
+    best_known_proven: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,3 +85,4 @@ class Plan:
     paper_table: int | None = None  # which of the paper's tables this reproduces
     # What `qkp rerun` needs to find again: file paths by content hash, and method files by SPEC.
     paths: dict[str, str] = field(default_factory=dict)
+    experiment: str | None = None  # MLflow's, where it is not named after the sweep
