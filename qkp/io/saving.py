@@ -6,6 +6,7 @@ import secrets
 import shutil
 from collections.abc import Iterable
 from contextlib import nullcontext
+from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
@@ -32,9 +33,16 @@ def check_target(path: FilePath, inputs: Iterable[FilePath | None] = ()) -> None
             raise InputError(f"{path} is an input: writing there would destroy it")
 
 
-def save(path: FilePath, chunks: Iterable[str | bytes]) -> None:
-    """Text goes out as UTF-8, and everything gzipped if the name ends in ``.gz``."""
+def save(
+    path: FilePath, content: str | bytes | Iterable[str | bytes], *, mode: int = 0o666
+) -> None:
+    """Write so that a reader sees the old file or the new one, never a part.
+
+    Text goes out as UTF-8, and everything gzipped if the name ends in ``.gz``. A new file gets
+    the permissions `mode`, less the umask, and an old one keeps its own.
+    """
     check_target(path)
+    chunks = [content] if isinstance(content, str | bytes) else content
     packed = Path(path).name.lower().endswith(".gz")
     if Path(path).exists() and not Path(path).is_file():  # a pipe or a device is not replaced
         with Path(path).open("wb") as stream:
@@ -42,7 +50,7 @@ def save(path: FilePath, chunks: Iterable[str | bytes]) -> None:
     target = Path(path).resolve()
     draft = target.with_name(f".qkp-{secrets.token_hex(6)}.part")
     try:
-        with draft.open("xb") as file:
+        with open(draft, "xb", opener=partial(os.open, mode=mode)) as file:
             _pour(chunks, file, packed)
             file.flush()
             os.fsync(file.fileno())
@@ -57,4 +65,4 @@ def _pour(chunks: Iterable[str | bytes], file: BinaryIO, packed: bool) -> None:
     # Without a name and a time in the gzip header, equal instances give equal files.
     with gzip.GzipFile("", "wb", 6, file, mtime=0) if packed else nullcontext(file) as sink:
         for chunk in chunks:
-            sink.write(chunk.encode() if isinstance(chunk, str) else chunk)
+            sink.write(chunk.encode(errors="backslashreplace") if isinstance(chunk, str) else chunk)
