@@ -1,19 +1,34 @@
 """An instance and its exact numbers, what a method may spend, and what it answers."""
 
-from qkp.problem.arrays import Floats, Ints, Items, Mask, Problem
-from qkp.problem.deadline import Deadline, current_deadline, running_under
+from qkp.problem.arrays import Floats, Ints, Items, Mask, Number, Problem, Rows
+from qkp.problem.deadline import Deadline, announce, current_deadline, running_under
 from qkp.problem.errors import InputError, unknown
-from qkp.problem.fixed_point import MAX_TOTAL, checked, unscale
-from qkp.problem.instance import Instance, Number
-from qkp.problem.limits import Limits
-from qkp.problem.result import DECIMAL_TOLERANCE, Answer, Interrupted, Result, Status
+from qkp.problem.fixed_point import MAX_TOTAL, checked, scaled, unscale
+from qkp.problem.instance import Instance
+from qkp.problem.limits import Bounds, Limits, grace
+from qkp.problem.result import (
+    DECIMAL_TOLERANCE,
+    ROUNDING_TOLERANCE,
+    Answer,
+    Interrupted,
+    Result,
+    Status,
+)
+from qkp.problem.rules import ALL_FEATURES, COUNT, Constraint, Feature
 from qkp.problem.signals import handling
+from qkp.problem.surroundings import available_memory, needing
 
 __all__ = [
+    "ALL_FEATURES",
+    "COUNT",
     "DECIMAL_TOLERANCE",
     "MAX_TOTAL",
+    "ROUNDING_TOLERANCE",
     "Answer",
+    "Bounds",
+    "Constraint",
     "Deadline",
+    "Feature",
     "Floats",
     "InputError",
     "Instance",
@@ -25,11 +40,17 @@ __all__ = [
     "Number",
     "Problem",
     "Result",
+    "Rows",
     "Status",
+    "announce",
+    "available_memory",
     "checked",
     "current_deadline",
+    "grace",
     "handling",
+    "needing",
     "running_under",
+    "scaled",
     "unknown",
     "unscale",
 ]

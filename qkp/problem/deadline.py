@@ -3,7 +3,7 @@
 import math
 import signal
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -19,6 +19,7 @@ class Deadline:
     started: float = field(default_factory=time.perf_counter)
     interrupted: bool = False
     reached: bool = False
+    listener: Callable[[Iterable[int] | None, float | None, float], None] | None = None
 
     def elapsed(self) -> float:
         return time.perf_counter() - self.started
@@ -33,6 +34,15 @@ _current: ContextVar[Deadline] = ContextVar("deadline")
 
 def current_deadline() -> Deadline:
     return _current.get(None) or Deadline()
+
+
+def announce(
+    items: Iterable[int] | None = None, bound: float | None = None, *, seconds: float | None = None
+) -> None:
+    """Hand the harness a better answer or bound. `seconds` is when a kernel found it."""
+    deadline = current_deadline()
+    if deadline.listener:
+        deadline.listener(items, bound, deadline.elapsed() if seconds is None else seconds)
 
 
 @contextmanager

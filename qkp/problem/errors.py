@@ -5,7 +5,16 @@ from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """Bad data, options or usage. The message is one line and names the cause."""
+    """Bad data, options or usage. The message is one line and names the cause.
+
+    Examples
+    --------
+    >>> try:
+    ...     qkp.Instance.from_matrix([[1]], weights=[-1], capacity=1)
+    ... except qkp.InputError as error:
+    ...     print(error)
+    weights must not be negative, but one is -1
+    """
 
 
 def unknown(kind: str, name: str, valid: Iterable[str]) -> InputError:

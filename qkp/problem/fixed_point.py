@@ -3,82 +3,135 @@
 import math
 from decimal import Decimal
 from fractions import Fraction
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from qkp.problem.arrays import Ints
+from qkp.problem.arrays import Ints, Number
 from qkp.problem.errors import InputError
 
 MAX_TOTAL = 2**62
-_EXACT_IN_FLOAT = 2**53
+EXACT_IN_FLOAT = 2**53
+_MAX_FLOAT = 1e290  # leaves room to add up any number of values
 _MAX_DIGITS = 300
+_EXACT_POWERS_OF_TEN = 22
+# Among m uniform draws, the largest is this many times m the smallest once in as many samples.
+_WIDE_RANGE = 1000
 
 
-def checked(values: ArrayLike, what: str) -> NDArray[Any]:
-    """`values` as an array of finite, non-negative numbers whose sum cannot overflow."""
+def checked(values: ArrayLike, what: str, *, signed: bool = False) -> NDArray[Any]:
+    """`values` as an array of finite numbers whose sum cannot overflow, in their own type."""
+    if np.ma.is_masked(values):
+        raise InputError(f"{what} have masked entries: fill them in")
     try:
         array = np.asarray(values)
         if array.dtype.kind == "O":
-            array = array.astype(np.float64)
+            whole = all(isinstance(value, Integral) for value in array.flat)
+            array = array if whole else array.astype(np.float64)
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{what} must be an array of numbers: {error}") from None
-    if array.dtype.kind not in "biuf":
+    if array.dtype.kind not in "biufO":
         raise InputError(f"{what} must be real numbers, not {array.dtype.name}")
-    if array.dtype.kind == "f":
-        if not np.isfinite(array).all():
-            raise InputError(f"{what} must be finite, but one is {array[~np.isfinite(array)][0]}")
-        if array.itemsize < 8:  # widening directly would turn 0.1 into 0.10000000149
-            array = array.astype(str).astype(np.float64)
-    if array.size and array.min() < 0:
+    if not array.size:
+        return array.astype(np.int64)
+    if array.dtype.kind == "f" and not np.isfinite(array).all():
+        raise InputError(f"{what} must be finite, but one is {array[~np.isfinite(array)][0]}")
+    if not signed and array.min() < 0:
         raise InputError(f"{what} must not be negative, but one is {array.min()}")
-    if (array.size and max(array.max(), 0) >= MAX_TOTAL) or array.sum(dtype=float) >= MAX_TOTAL:
+    if array.dtype.kind == "f":
+        if float(np.abs(array).max()) > _MAX_FLOAT:
+            raise InputError(f"{what} pass {_MAX_FLOAT:g}, which would overflow: scale them down")
+    elif _overflows(array):
         raise InputError(f"{what} add up to 2**62 or more, which would overflow: scale them down")
-    return array
+    return array.astype(np.int64) if array.dtype.kind == "O" else array
 
 
-def scale_profits(profits: NDArray[Any]) -> tuple[Ints, int]:
-    """Whole numbers and their digits. Digits past 15 significant ones of the total are rounded."""
-    if exact := _shortest(profits):
-        return exact
-    digits = _room(profits, _EXACT_IN_FLOAT)
-    return np.rint(profits * 10.0**digits).astype(np.int64), digits
+def checked_number(value: Any, what: str) -> Number:
+    """`value` as a finite Python number, an ``int`` if it is whole."""
+    try:
+        number = float(str(value)) if isinstance(value, np.float16 | np.float32) else value
+        if not isinstance(number, str) and math.isfinite(number) and number == int(number):
+            return int(number)
+        number = float(number)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{what} must be a number, not {value!r}") from None
+    return int(number) if number.is_integer() else number
 
 
-def scale_weights(weights: NDArray[Any]) -> tuple[Ints, int]:
-    """Whole numbers and their digits. Digits past 18 significant ones of the total round up."""
-    if exact := _shortest(weights):
-        return exact
-    digits = _room(weights, MAX_TOTAL)
-    scaled = [math.ceil(as_written(weight) * 10**digits) for weight in weights.tolist()]
-    return np.array(scaled, np.int64), digits
+def widened(array: NDArray[Any]) -> NDArray[Any]:
+    """A copy in 64 bits."""
+    if array.dtype.kind != "f":
+        return array.astype(np.int64)
+    if array.itemsize < 8:  # widening directly would turn 0.1 into 0.10000000149
+        return array.astype(str).astype(np.float64)
+    if array.itemsize > 8 and (array == np.rint(array)).all() and np.abs(array).sum() < MAX_TOTAL:
+        return array.astype(np.int64)
+    return array.astype(np.float64)
 
 
-def as_written(value: int | float) -> Fraction:
-    """The decimal that `value` prints as: 0.1 is one tenth."""
-    return Fraction(Decimal(repr(value)))
-
-
-def unscale(value: int, digits: int) -> int | float:
-    return int(value) / 10**digits if digits else int(value)
-
-
-def _shortest(values: NDArray[Any]) -> tuple[Ints, int] | None:
-    """The scaling with the fewest digits that loses nothing, if there is one."""
+def shortest(values: NDArray[Any]) -> tuple[Ints, int] | None:
+    """Whole numbers with the fewest digits that lose nothing, if there are such."""
     if values.dtype.kind != "f":
-        return values.astype(np.int64), 0
-    for digits in range(min(_room(values, _EXACT_IN_FLOAT), 22) + 1):
-        unit = 10.0**digits
+        return values, 0
+    most = room(values, EXACT_IN_FLOAT)
+    fewest = 0 if _within_total(values) else -_EXACT_POWERS_OF_TEN
+    for digits in range(fewest, min(most, _EXACT_POWERS_OF_TEN) + 1):
         # Most wrong guesses fail on the first few values, which spares a pass over all.
-        if all((np.rint(part * unit) / unit == part).all() for part in (values[:64], values)):
-            return np.rint(values * unit).astype(np.int64), digits
+        parts = values[:64], values
+        if all((shifted(np.rint(shifted(part, digits)), -digits) == part).all() for part in parts):
+            return np.rint(shifted(values, digits)).astype(np.int64), digits
     return None
 
 
-def _room(values: NDArray[Any], ceiling: int) -> int:
-    """How many decimal digits keep the total under `ceiling`."""
-    total = float(values.sum())
+def room(values: NDArray[Any], ceiling: int) -> int:
+    """How many decimal digits keep the total under `ceiling`. Units are kept while they fit."""
+    total = float(np.abs(values).sum())
     if total == 0:
         return 0
-    return min(max(math.floor(math.log10(ceiling) - math.log10(total)), 0), _MAX_DIGITS)
+    digits = min(math.floor(math.log10(ceiling) - math.log10(total)), _MAX_DIGITS)
+    return max(digits, 0) if _within_total(values) else min(digits, -1)
+
+
+def shifted(values: NDArray[Any], digits: int) -> NDArray[Any]:
+    """`values` times 10**digits. Dividing keeps the power of ten exact."""
+    moved: NDArray[Any] = values * 10.0**digits if digits >= 0 else values / 10.0**-digits
+    return moved
+
+
+def in_units(whole: Ints, digits: int) -> NDArray[Any]:
+    """A read-only array of what `whole` stands for."""
+    return read_only(shifted(whole, -digits) if digits else whole)
+
+
+def unscale(whole: int, digits: int) -> Number:
+    scale: int = 10 ** abs(digits)
+    return int(whole) / scale if digits > 0 else int(whole) * scale
+
+
+def scaled(value: Number, digits: int) -> Fraction:
+    """The decimal that `value` prints as, times 10**digits: 0.1 is exactly one tenth."""
+    return Fraction(Decimal(repr(value))) * Fraction(10) ** digits
+
+
+def wide(values: NDArray[Any]) -> bool:
+    """Whether the values differ so much in size that one unit cannot serve them all."""
+    sizes = np.abs(values[values != 0])
+    return bool(sizes.max() > _WIDE_RANGE * sizes.size * sizes.min())
+
+
+def read_only(array: NDArray[Any]) -> NDArray[Any]:
+    view = array.view()
+    view.flags.writeable = False
+    return view
+
+
+def _within_total(values: NDArray[Any]) -> bool:
+    return bool(np.abs(values).sum() < MAX_TOTAL * (1 - 1e-9))  # the sum itself is rounded
+
+
+def _overflows(whole: NDArray[Any]) -> bool:
+    if max(int(whole.max()), -int(whole.min())) * whole.size < MAX_TOTAL:
+        return False
+    return sum(map(abs, whole[whole != 0].tolist())) >= MAX_TOTAL

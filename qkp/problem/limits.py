@@ -8,7 +8,22 @@ from qkp.problem.errors import InputError
 
 @dataclass(frozen=True, slots=True)
 class Limits:
-    """Seconds of wall time, bytes of memory and threads. ``None`` means no limit."""
+    """What a method may spend. It is the second argument of every method.
+
+    Attributes
+    ----------
+    time
+        Seconds of wall time, or ``None`` for no limit.
+    memory
+        Bytes, or ``None`` for no limit.
+    threads
+        How many cores the method may keep busy.
+
+    Examples
+    --------
+    >>> qkp.Limits(time=5)
+    Limits(time=5.0, memory=None, threads=1)
+    """
 
     time: float | None = None
     memory: int | None = None
@@ -23,3 +38,17 @@ class Limits:
             raise InputError(f"the memory limit must be positive, not {self.memory}")
         if self.threads < 1:
             raise InputError(f"a run needs at least one thread, not {self.threads}")
+
+
+@dataclass(frozen=True, slots=True)
+class Bounds:
+    """The range of a built-in method's option: ``depth: Annotated[int, Bounds(ge=1)]``."""
+
+    ge: float | None = None
+    gt: float | None = None
+    le: float | None = None
+
+
+def grace(time_limit: float) -> float:
+    """How long after its limit a method may still hand in its answer."""
+    return 1.0 + 0.05 * time_limit

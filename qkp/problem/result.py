@@ -4,14 +4,41 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-DECIMAL_TOLERANCE = 1e-9  # relative gap that counts as closed when profits are not whole
+DECIMAL_TOLERANCE = 1e-9  # how far someone else's sum of decimal profits may be from ours
+ROUNDING_TOLERANCE = 1e-12  # the relative gap that counts as closed if profits had to be rounded
 
 
 class Status(StrEnum):
-    """Why a run ended. ``optimal`` always means that the bound meets the objective."""
+    """Why a run ended. Each compares equal to its name in lower case.
+
+    Attributes
+    ----------
+    OPTIMAL
+        The bound meets the objective, so nothing is better.
+    FEASIBLE
+        The answer keeps every rule. A heuristic that used all its time ends so too.
+    INFEASIBLE
+        It is proven that no set of items keeps every rule.
+    NOT_FOUND
+        The method found no set that keeps every rule. There may still be one.
+    UNSUPPORTED
+        The method does not take a feature of this instance.
+    TIME_LIMIT
+        The limit came before a proof or any answer, or the method ran well past it.
+    MEMORY_LIMIT, LICENCE_LIMIT, ERROR
+        The run failed, and its message says why.
+
+    Examples
+    --------
+    >>> qkp.solve(qkp.generate(n=20, density=0.5), "exact").status == "optimal"
+    True
+    """
 
     OPTIMAL = "optimal"
     FEASIBLE = "feasible"
+    INFEASIBLE = "infeasible"
+    NOT_FOUND = "not_found"
+    UNSUPPORTED = "unsupported"
     TIME_LIMIT = "time_limit"
     MEMORY_LIMIT = "memory_limit"
     LICENCE_LIMIT = "licence_limit"
@@ -19,13 +46,13 @@ class Status(StrEnum):
 
     @property
     def finished(self) -> bool:
-        """Whether the method ran to its own end."""
+        """Whether the method ran to its own end and has an answer."""
         return self in (Status.OPTIMAL, Status.FEASIBLE)
 
     @property
     def failed(self) -> bool:
         """Whether something went wrong. Reaching the time limit is an outcome, not a failure."""
-        return not self.finished and self is not Status.TIME_LIMIT
+        return self in (Status.MEMORY_LIMIT, Status.LICENCE_LIMIT, Status.ERROR)
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,6 +73,13 @@ class Answer:
         Named figures, and named series with one value per step.
     log
         A solver's own output.
+
+    Examples
+    --------
+    >>> def lightest(instance, limits, seed):
+    ...     return qkp.Answer([instance.weights.argmin()], metrics={"looked_at": instance.n})
+    >>> qkp.solve(qkp.generate(n=20, density=0.5), lightest).metrics
+    {'looked_at': 20.0}
     """
 
     items: Iterable[int] | None
@@ -62,7 +96,28 @@ class Answer:
 class Result:
     """A checked answer: objective and weight are recomputed from the items.
 
-    They are ``None`` when the run found no solution. The other fields are those of `Answer`.
+    Attributes
+    ----------
+    method, solver
+        The method as it was asked for, and what really ran.
+    status
+        Why the run ended.
+    objective, items, weight
+        The best answer. With no answer they are ``None``, empty and ``None``.
+    bound
+        An upper bound on the optimum, if the method gives one.
+    seconds
+        The method's wall time, without compilation.
+    improvements
+        ``[seconds, objective]`` for each answer that was better than all before it.
+    message, metrics, trace, log
+        As in `Answer`.
+
+    Examples
+    --------
+    >>> result = qkp.solve(qkp.Instance.from_matrix([[3, 1], [1, 2]], [4, 5], 9))
+    >>> result.objective, result.items, result.bound
+    (7, [0, 1], 7)
     """
 
     method: str
@@ -78,10 +133,31 @@ class Result:
     metrics: dict[str, float] = field(default_factory=dict, repr=False)
     trace: dict[str, list[float]] = field(default_factory=dict, repr=False)
     log: str = field(default="", repr=False)
+    improvements: list[list[float]] = field(default_factory=list, repr=False)
+
+    @property
+    def seconds_to_best(self) -> float | None:
+        """When the method first held its best answer, or ``None`` if it has none."""
+        if self.objective is None:
+            return None
+        return self.improvements[-1][0] if self.improvements else self.seconds
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C stopped a search. ``result`` holds its best answer so far and a valid bound."""
+    """Ctrl-C or SIGTERM stopped a search.
+
+    Attributes
+    ----------
+    result
+        The best answer so far, and a valid bound if the method has one.
+
+    Examples
+    --------
+    >>> try:
+    ...     result = qkp.solve(qkp.generate(n=20, density=0.5), "exact")
+    ... except qkp.Interrupted as stop:
+    ...     result = stop.result
+    """
 
     def __init__(self, result: Result) -> None:
         super().__init__()

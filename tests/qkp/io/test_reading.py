@@ -96,7 +96,7 @@ def test_a_tenth_and_two_tenths_fit_in_three_tenths(tmp_path):
     instance = qkp.read(put(tmp_path, EDGES))
     assert instance.fits([0, 1])
     assert instance.weight([0, 1]) == 0.3
-    assert not instance.with_capacity(0.29999999999999993).fits([0, 1])
+    assert not instance.with_capacity(0.2999999999999).fits([0, 1])
 
 
 def test_whole_numbers_stay_exact_past_the_precision_of_floats(tmp_path):

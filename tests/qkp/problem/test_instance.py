@@ -49,7 +49,7 @@ def test_floats_with_all_their_digits_are_taken():
 @pytest.mark.parametrize(
     ("profits", "weights", "capacity", "cause"),
     [
-        ([[-1]], [1], 1, "profits must not be negative"),
+        ([[1]], [-1], 1, "weights must not be negative"),
         ([[np.nan]], [1], 1, "profits must be finite"),
         ([[1]], [np.inf], 1, "weights must be finite"),
         ([[1]], [1], -1, "capacity must be finite and not negative"),

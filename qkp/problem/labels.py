@@ -1,0 +1,85 @@
+"""Items by number or by name, and pandas data lined up by its labels."""
+
+import sys
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qkp.problem.errors import InputError
+
+Labels = list[str]
+
+
+def labels_of(data: Any, what: str, axis: int = 0) -> Labels | None:
+    """The labels along one axis of a pandas object. Other data has none."""
+    pandas = sys.modules.get("pandas")
+    if pandas is None or not isinstance(data, pandas.Series | pandas.DataFrame):
+        return None
+    labels = [str(label) for label in data.axes[axis]]
+    if len(set(labels)) < len(labels):
+        repeated = next(label for label in labels if labels.count(label) > 1)
+        raise InputError(f"the label {repeated!r} stands twice in {what}")
+    return labels
+
+
+def names_among(*candidates: Labels | None) -> Labels | None:
+    """The first labels that are more than pandas' own count from 0, and else that count."""
+    present = [labels for labels in candidates if labels is not None]
+    if present and _counted(present[0]) and all(set(each) == set(present[0]) for each in present):
+        return present[0]
+    return next((labels for labels in present if not _counted(labels)), None)
+
+
+def item_names_from(labels: Labels | None) -> tuple[str, ...] | None:
+    return None if labels is None or _counted(labels) else tuple(labels)
+
+
+def aligned(data: Any, names: Sequence[str] | None, what: str, axis: int = 0) -> Any:
+    """`data` in the order of `names`. Data without labels of its own stays in its order."""
+    labels = labels_of(data, what, axis)
+    if labels is None or names is None:
+        return data
+    if set(labels) == set(names):
+        position = {label: index for index, label in enumerate(labels)}
+        return data.take([position[name] for name in names], axis=axis)
+    if _counted(labels):
+        return data
+    if stray := sorted(set(labels) - set(names)):
+        raise InputError(f"the label {stray[0]!r} of {what} is no item's name")
+    raise InputError(f"the item {min(set(names) - set(labels))!r} is missing from {what}")
+
+
+def item_numbers(items: Any, n: int) -> NDArray[Any]:
+    try:
+        numbers = np.asarray(items)
+    except ValueError:
+        numbers = np.zeros((1, 1))
+    if numbers.size == 0:
+        return np.zeros(0, np.int64)
+    if numbers.ndim != 1 or numbers.dtype.kind not in "iu":
+        raise InputError("items must be a flat list of whole item numbers, not a mask or names")
+    if numbers.min() < 0 or numbers.max() >= n:
+        stray = numbers[(numbers < 0) | (numbers >= n)][0]
+        raise InputError(f"there is no item {stray}: items are numbered from 0 to {n - 1}")
+    return numbers.astype(np.int64) if numbers.dtype.kind == "u" else numbers
+
+
+def items_given(items: Any, n: int, names: Sequence[str] | None) -> NDArray[Any]:
+    """The numbers of items that are given by number or, as text, by name."""
+    if np.ndim(items) == 0 if hasattr(items, "dtype") else isinstance(items, str | int):
+        items = [items]
+    if getattr(getattr(items, "dtype", None), "kind", "O") in "OU":
+        number = {name: index for index, name in enumerate(names or ())}
+        try:
+            items = [number[item] if isinstance(item, str) else item for item in items]
+        except KeyError as error:
+            raise InputError(f"there is no item named {error.args[0]!r}") from None
+        except TypeError:
+            raise InputError(f"expected a list of items, not {items!r}") from None
+    return item_numbers(items, n)
+
+
+def _counted(labels: Labels) -> bool:
+    return all(label == str(index) for index, label in enumerate(labels))
