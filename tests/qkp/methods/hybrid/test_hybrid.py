@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import qkp
 from qkp.collections.best_known import best_known
 from qkp.collections.generators import clique_optimum
-from qkp.collections.large import large_instances
+from qkp.collections.public.large import large_instances
 from qkp.kernels.cut import network
 from qkp.kernels.dual import minimise_dual
 from qkp.methods.hybrid import hybrid

@@ -1,13 +1,12 @@
-"""The large collection of Hochbaum, Baumann, Goldschmidt and Zhang, rebuilt from its recipe.
-
-Its 24 graphs come from one random stream, so each starts where the one before it ended.
-"""
+"""The large collection, rebuilt from its recipe."""
 
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
+from qkp.collections.collection import Collection
+from qkp.collections.hochbaum import CREDIT, Stream
 from qkp.problem import Instance, unknown
 
 _DENSITIES = {
@@ -20,27 +19,21 @@ _DENSITIES = {
 LARGE_GRAPHS = {
     f"large_{n}_{percent}": (n, percent) for n, row in _DENSITIES.items() for percent in row
 }
-CAPACITY_SHARES = (0.025, 0.05, 0.1, 0.25, 0.5, 0.75)
-
 _ROWS_PER_DRAW = 100
-# Where the stream stands in front of each graph that has been reached so far.
-_states: dict[int, Any] = {0: np.random.RandomState(24).get_state()}
+
+_stream = Stream(lambda random, position: _draw(random, [*LARGE_GRAPHS.values()][position][0], 0))
 
 
 def large_instances(name: str) -> list[Instance]:
-    """The graph `name` under each of `CAPACITY_SHARES`. The instances share their arrays."""
+    """The graph `name` under each of its six capacities. The instances share their arrays."""
     if name not in LARGE_GRAPHS:
         raise unknown("large graph", name, LARGE_GRAPHS)
-    shapes, position = list(LARGE_GRAPHS.values()), list(LARGE_GRAPHS).index(name)
-    known = max(reached for reached in _states if reached <= position)
-    random = np.random.RandomState()
-    random.set_state(_states[known])
-    for current in range(known, position + 1):
-        n, percent = shapes[current]
-        first, second, profits, weights = _draw(random, n, percent if current == position else 0)
-        _states[current + 1] = random.get_state()
-    graph = Instance.from_pairs(first, second, profits, weights, 0, name=name)
-    return [graph.with_capacity(int(share * weights.sum())) for share in CAPACITY_SHARES]
+    return next(graph for graph in COLLECTION.graphs if graph.name == name).instances()
+
+
+def _build(name: str) -> Instance:
+    random = _stream.at(list(LARGE_GRAPHS).index(name))
+    return Instance.from_pairs(*_draw(random, *LARGE_GRAPHS[name]), capacity=0)
 
 
 def _draw(random: np.random.RandomState, n: int, percent: int) -> tuple[Any, Any, Any, Any]:
@@ -59,3 +52,13 @@ def _draw(random: np.random.RandomState, n: int, percent: int) -> tuple[Any, Any
 
 def _bands(n: int) -> Iterator[tuple[int, int]]:
     return ((top, min(_ROWS_PER_DRAW, n - top)) for top in range(0, n, _ROWS_PER_DRAW))
+
+
+COLLECTION = Collection(
+    name="large",
+    about="Random profits 1 to 100 and weights 1 to 50",
+    credit=CREDIT,
+    source=CREDIT,
+    group=r"large_\d+_\d+",
+    recipe=_build,
+)
