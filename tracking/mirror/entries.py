@@ -16,11 +16,15 @@ from tracking.rows import shortfall
 MAX_TRACE_POINTS = 500
 _MAX_NAME = 200
 _MAX_TEXT = 5000
+_LOGGED_OF_LABEL = ("method", "group", "instance", "n", "density", "repetition", "best_known")
 _NOT_IN_KEYS = re.compile(r"[^\w\- .]|^\.")
 
 
 def solve_digest(record: Record, label: Label, quick: bool) -> str:
-    return stable_hash(record.started, record.result.seconds, record.result.status, label, quick)
+    """Stores hold these digests, and a run whose digest changes is logged anew."""
+    logged = ", ".join(f"{name}={getattr(label, name)!r}" for name in _LOGGED_OF_LABEL)
+    result = record.result
+    return stable_hash(record.started, result.seconds, result.status, f"Label({logged})", quick)
 
 
 def solve_entry(record: Record, label: Label, quick: bool, standing: Standing) -> Entry:
