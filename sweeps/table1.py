@@ -2,7 +2,9 @@
 
 import sys
 
-from sweeps.cli import main
-
 if __name__ == "__main__":
+    if not sys.flags.safe_path:
+        del sys.path[0]  # a file beside this copy of the script must not shadow our packages
+    from sweeps.cli import main
+
     main(["sweep", "table1", *sys.argv[1:]])

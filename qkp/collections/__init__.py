@@ -1,19 +1,33 @@
 """Generators, and the public collections: recipes, addresses and values, but no instance files."""
 
-from qkp.collections.best_known import best_known, known_value, known_value_of
+from qkp.collections.best_known import (
+    OURS,
+    OurResult,
+    best_known,
+    better_of,
+    known_value,
+    known_value_of,
+    read_our_results,
+)
 from qkp.collections.catalogue import collections, graphs_named, public_graphs
 from qkp.collections.collection import Collection, Graph, KnownValue, data_folder
-from qkp.collections.generators import Family, check_recipe, clique_optimum, generate
+from qkp.collections.download import Download
+from qkp.collections.generators import clique_optimum, generate
 from qkp.collections.public.large import LARGE_GRAPHS, large_instances
+from qkp.collections.recipe import Family, Recipe
 
 __all__ = [
     "LARGE_GRAPHS",
+    "OURS",
     "Collection",
+    "Download",
     "Family",
     "Graph",
     "KnownValue",
+    "OurResult",
+    "Recipe",
     "best_known",
-    "check_recipe",
+    "better_of",
     "clique_optimum",
     "collections",
     "data_folder",
@@ -23,4 +37,5 @@ __all__ = [
     "known_value_of",
     "large_instances",
     "public_graphs",
+    "read_our_results",
 ]

@@ -10,7 +10,7 @@ from qkp.collections.collection import KnownValue, number
 from qkp.problem import Instance, Number
 
 OURS = "qkp-suite"
-OUR_TABLE = Path(__file__).with_name("ours.csv")
+_OUR_TABLE = Path(__file__).with_name("ours.csv")
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,7 +19,10 @@ class OurResult:
 
     value: Number
     bound: Number | None
-    proven: bool
+
+    @property
+    def proven(self) -> bool:
+        return self.bound is not None and self.bound <= self.value
 
 
 def known_value(instance: Instance) -> KnownValue | None:
@@ -56,7 +59,6 @@ def read_our_results(table: Path) -> dict[tuple[str, Number], OurResult]:
             (row["digest"], number(row["capacity"])): OurResult(
                 number(row["value"]),
                 number(row["bound"]) if row["bound"] else None,
-                row["proven"] == "yes",
             )
             for row in csv.DictReader(file)
         }
@@ -64,7 +66,7 @@ def read_our_results(table: Path) -> dict[tuple[str, Number], OurResult]:
 
 @cache
 def _ours() -> dict[tuple[str, Number], OurResult]:
-    return read_our_results(OUR_TABLE)
+    return read_our_results(_OUR_TABLE)
 
 
 @cache

@@ -1,16 +1,14 @@
 """Random instances: the paper's distribution, the literature's, and planted cliques."""
 
 import math
-from typing import Any, Literal, get_args
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
-from qkp.problem import InputError, Instance, unknown
-
-Family = Literal["paper", "standard", "clique"]
-MAX_GENERATED_ITEMS = 1_000_000
-MAX_GENERATED_PAIRS = 50_000_000
+from qkp.collections.recipe import Family, Recipe
+from qkp.problem import Instance
 
 
 def generate(
@@ -20,13 +18,23 @@ def generate(
     *,
     family: Family = "paper",
     tightness: float | None = None,
+    negative: float = 0,
+    rows: int = 0,
+    conflicts: float = 0,
+    count: float | None = None,
 ) -> Instance:
     """Draw an instance. The same arguments give the same one on every machine and release.
 
+    The last four arguments add to the plain instance of the same seed, and change nothing else.
+
     Parameters
     ----------
+    n
+        The number of items. Time and memory grow with the pairs drawn, not with n squared.
     density
         The chance that an entry of the profit matrix is not zero.
+    seed
+        Picks the instance.
     family
         ``paper``: a symmetric matrix of profits 1..100 with objective x'Px, weights 1..n, and a
         capacity from n to the total weight. ``standard``: profits 1..100 with each pair counted
@@ -34,14 +42,42 @@ def generate(
         on k = floor(sqrt(n)) hidden items, and capacity k.
     tightness
         The capacity as a share of the total weight, instead of a random one.
+    negative
+        The chance that a pair's profit is negated.
+    rows
+        The number of further budgets, named ``row1``, ``row2`` and so on. Each is drawn like
+        the weights, and allows the same share of its total as the capacity does.
+    conflicts
+        The chance that two items may not both be packed.
+    count
+        Exactly this many items must be packed. Below 1, it is a share of the items that fit when
+        the lightest go first, so that the instance is sure to be feasible.
+
+    Returns
+    -------
+    Instance
+        Named after its recipe.
+
+    Raises
+    ------
+    InputError
+        For an argument out of range, more than 1,000,000 items, or more than 50,000,000 pairs,
+        conflicts or coefficients.
+
+    Examples
+    --------
+    >>> import qkp
+    >>> qkp.generate(50, 0.8, seed=1).name
+    'paper_50_0.8_1'
+    >>> instance = qkp.generate(50, 0.8, seed=1, rows=2, count=5)
+    >>> [constraint.name for constraint in instance.constraints]
+    ['row1', 'row2', 'count']
     """
-    check_recipe(n, density, seed, family, tightness)
-    # NumPy guarantees the streams of RandomState, but not those of Generator, across versions.
-    random = np.random.RandomState(np.random.MT19937(seed))
+    recipe = Recipe(n, density, seed, family, tightness, negative, rows, conflicts, count)
+    random = _stream(seed)
     first, second = _random_entries(random, n, density)
-    name = f"{family}_{n}_{density:g}_{seed}"
     if family == "clique":
-        return _with_clique(random, n, first, second, name)
+        return _with_clique(random, n, first, second, recipe.name)
 
     profits = random.randint(1, 101, first.size, dtype=np.int64)
     heaviest = n if family == "paper" else 50
@@ -52,32 +88,47 @@ def generate(
     capacity = int(random.randint(min(heaviest, total), total + 1, dtype=np.int64))
     if tightness is not None:
         capacity = int(tightness * total)
-    return Instance.from_pairs(first, second, profits, weights, capacity, name=name)
+    if negative:
+        profits[(_stream(seed, "negative").rand(first.size) < negative) & (first != second)] *= -1
+    instance = Instance.from_pairs(first, second, profits, weights, capacity, name=recipe.name)
+
+    for row in range(1, rows + 1):
+        costs = _stream(seed, f"row{row}").randint(1, heaviest + 1, n, dtype=np.int64)
+        limit = int(costs.sum()) * capacity // total
+        instance = instance.with_constraint(costs, at_most=limit, name=f"row{row}")
+    if conflicts:
+        # The upper triangle of n - 1 items with its diagonal is that of n items without.
+        low, high = _random_entries(_stream(seed, "conflicts"), n - 1, conflicts)
+        instance = instance.with_conflicts(np.column_stack((low, high + 1)))
+    if count is not None:
+        exactly = int(count) if count >= 1 else math.ceil(count * _lightest_that_fit(instance))
+        instance = instance.with_count(at_least=exactly, at_most=exactly)
+    return instance
 
 
 def clique_optimum(n: int) -> int:
     return math.comb(math.isqrt(n), 2)
 
 
-def check_recipe(n: int, density: float, seed: int, family: str, tightness: float | None) -> None:
-    """Refuse what `generate` cannot make, without making it."""
-    if family not in get_args(Family):
-        raise unknown("family", family, get_args(Family))
-    if not isinstance(n, int | np.integer) or not 1 <= n <= MAX_GENERATED_ITEMS:
-        raise InputError(f"n must be a whole number from 1 to {MAX_GENERATED_ITEMS:,}, not {n}")
-    if not 0 <= density <= 1:
-        raise InputError(f"the density must be between 0 and 1, not {density}")
-    if not isinstance(seed, int | np.integer) or seed < 0:
-        raise InputError(f"the seed must be a whole number, 0 or more, not {seed}")
-    if tightness is not None and not 0 <= tightness <= 1:
-        raise InputError(f"the tightness must be between 0 and 1, not {tightness}")
-    if tightness is not None and family == "clique":
-        raise InputError("a planted clique fixes the capacity, so it takes no tightness")
-    if (pairs := density * n * (n - 1) / 2) > MAX_GENERATED_PAIRS:
-        raise InputError(
-            f"n = {n} at density {density} makes about {pairs:,.0f} pairs; "
-            f"the limit is {MAX_GENERATED_PAIRS:,}"
-        )
+def _stream(seed: int, purpose: str = "") -> np.random.RandomState:
+    # NumPy guarantees the streams of RandomState, but not those of Generator, across versions.
+    entropy = np.random.SeedSequence(seed, spawn_key=tuple(purpose.encode()))
+    return np.random.RandomState(np.random.MT19937(entropy))
+
+
+def _lightest_that_fit(instance: Instance) -> int:
+    """How many items a greedy packing takes. Any fewer of them keep every rule too."""
+    costs = np.column_stack([instance.weights, *(row.coefficients for row in instance.constraints)])
+    room = np.array([instance.capacity, *(row.at_most for row in instance.constraints)])
+    ends = np.concatenate((instance.conflicts, instance.conflicts[:, ::-1])).T
+    rivals = sparse.csr_array((np.ones(ends.shape[1], bool), ends), (instance.n, instance.n))
+    barred, packed = np.zeros(instance.n, bool), 0
+    for item in np.argsort(costs.sum(axis=1), kind="stable"):
+        if not barred[item] and (costs[item] <= room).all():
+            room -= costs[item]
+            barred[rivals.indices[rivals.indptr[item] : rivals.indptr[item + 1]]] = True
+            packed += 1
+    return packed
 
 
 def _random_entries(

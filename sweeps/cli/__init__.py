@@ -7,7 +7,7 @@ from typing import NoReturn
 import typer
 
 from qkp.problem import InputError
-from sweeps.cli import bench, clusters, instances, mlflow_store, reporting, solving, sweeping
+from sweeps.cli import bench, clusters, data, instances, mlflow_store, reporting, solving, sweeping
 from sweeps.exit_status import BAD_INPUT, FAILED, INTERRUPTED
 from sweeps.text import say
 
@@ -20,7 +20,7 @@ def build_app() -> typer.Typer:
         rich_markup_mode=None,
         pretty_exceptions_enable=False,
     )
-    for module in (solving, instances, sweeping, reporting, mlflow_store, clusters, bench):
+    for module in (solving, instances, sweeping, data, reporting, mlflow_store, clusters, bench):
         app.add_typer(module.commands)
     return app
 

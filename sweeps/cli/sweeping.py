@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from typer import Argument, Option
 
+from qkp.problem import InputError
 from sweeps.exit_status import FAILED
 from sweeps.text import counted, printable, say
 
@@ -22,7 +23,11 @@ Address = Annotated[
 @commands.command()
 def sweep(
     name: Annotated[
-        str, Argument(metavar="SWEEP", help="table1, table2, methods, study, large or FILE.toml")
+        str,
+        Argument(
+            metavar="SWEEP",
+            help="FILE.toml, or table1, table2, literature, rivals, methods, study or large.",
+        ),
     ],
     quick: Annotated[bool, Option("--quick", help="Two runs and a 5 s limit.")] = False,
     runs: Annotated[int | None, Option(help="Repetitions of each row.")] = None,
@@ -32,33 +37,61 @@ def sweep(
     method: Annotated[
         list[str] | None, Option(metavar="SPEC", help="Replaces the sweep's methods. Repeatable.")
     ] = None,
+    collection: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAME",
+            help="Replaces the sweep's instances, as in standard or large:max_n=1000. Repeatable.",
+        ),
+    ] = None,
     out: Annotated[Path, Option(metavar="ROOT", help="Writes to ROOT/SWEEP.")] = Path("results"),
     tracking_uri: Annotated[
         str | None, Option(metavar="URI", help="An MLflow store other than ROOT/mlflow.db.")
     ] = None,
+    experiment: Annotated[
+        str | None, Option(metavar="NAME", help="The MLflow experiment. By default, SWEEP.")
+    ] = None,
+    keep_older: Annotated[
+        bool, Option("--keep-older", help="Keep stored runs although their code has changed.")
+    ] = False,
     address: Address = None,
     min_nodes: Annotated[int, Option(min=1, help="Wait for this many nodes.")] = 1,
     wait: Annotated[float, Option(min=0, help="Seconds to wait for them.")] = 300,
     dry_run: Annotated[bool, Option("--dry-run", help="Only count runs and core-hours.")] = False,
 ) -> None:
     """Run a sweep, or resume it: only the missing runs are done."""
+    _check_platform()
     from sweeps.plan import load_sweep
 
     definition = load_sweep(name).shortened() if quick else load_sweep(name)
-    flags = {"runs": runs, "time_limit": time_limit, "memory_limit": memory_limit, "seed": seed}
+    flags = {
+        "runs": runs,
+        "time_limit": time_limit,
+        "memory_limit": memory_limit,
+        "seed": seed,
+        "experiment": experiment,
+    }
     definition = definition.replace(
         **{key: flag for key, flag in flags.items() if flag is not None}
     )
+    if collection:
+        definition = _with_collections(definition, collection)
     if method:
         definition = _with_methods(definition, method)
     if dry_run:
-        _count(definition, out)
+        _count(definition, out, keep_older)
         return
 
     from sweeps.run import run_sweep
 
     result = run_sweep(
-        definition, out, tracking_uri=tracking_uri, address=address, min_nodes=min_nodes, wait=wait
+        definition,
+        out,
+        tracking_uri=tracking_uri,
+        address=address,
+        min_nodes=min_nodes,
+        wait=wait,
+        keep_older=keep_older,
     )
     if result.failed:
         raise typer.Exit(FAILED)
@@ -70,6 +103,7 @@ def rerun(
     run_id: Annotated[str, Argument(help="From runs.csv. Its first characters are enough.")],
 ) -> None:
     """Repeat one run in this process, for debugging. Nothing is stored."""
+    _check_platform()
     from sweeps.run import Rerun
 
     repeat = Rerun(folder, run_id)
@@ -117,30 +151,52 @@ def doctor(address: Address = None) -> None:
         raise typer.Exit(FAILED)
 
 
+def _check_platform() -> None:
+    try:
+        import fcntl  # noqa: F401
+    except ImportError:
+        raise InputError(
+            "sweeps need Linux or macOS. On Windows, run them in WSL, or use `qkp solve`"
+        ) from None
+
+
+def _with_collections(definition: "Sweep", specs: list[str]) -> "Sweep":
+    """The sweep's title and its place in the paper went with its own instances."""
+    selections = []
+    for name, _, filters in (spec.partition(":") for spec in specs):
+        pairs = (each.partition("=") for each in filters.split(",") if each)
+        selections.append({key.strip(): value for key, _, value in pairs} | {"name": name})
+    title = f"{definition.name} on {', '.join(specs)}"
+    return definition.replace(
+        collections=selections, generate=[], files=[], title=title, paper_table=None
+    )
+
+
 def _with_methods(definition: "Sweep", specs: list[str]) -> "Sweep":
     """Gaps stay relative to the reference method, under any options, if it is still there."""
     from qkp.harness import anchored
     from tracking import BEST_FOUND, BEST_KNOWN
 
-    if definition.files:  # their paths start at the sweep's file, those of the flags here
+    # The paths of a sweep's own files start at its folder, and those of the flags here.
+    if definition.files or definition.best_known:
         specs = [anchored(spec) for spec in specs]
     else:
         definition = definition.replace(base=Path())
-    reference = definition.reference
+    reference = str(definition.reference)
     if reference not in (BEST_FOUND, BEST_KNOWN, *specs):
         kin = (spec for spec in specs if spec.partition(":")[0] == reference.partition(":")[0])
         reference = next(kin, BEST_FOUND)
     return definition.replace(methods=specs, reference=reference)
 
 
-def _count(definition: "Sweep", out: Path) -> None:
+def _count(definition: "Sweep", out: Path, keep_older: bool) -> None:
     from sweeps.plan import plan_work
     from sweeps.run import recall
 
     work = plan_work(definition, command="")
     for remark in work.remarks:
         say(f"note: {remark}")
-    total, done = len(work.jobs), len(recall(out / definition.name, work).done)
+    total, done = len(work.jobs), len(recall(out / definition.name, work, keep_older).done)
     hours = (total - done) * definition.time_limit * definition.threads / 3600
     print(
         f"{definition.name}: {counted(total, 'run')}, {done} already done. "

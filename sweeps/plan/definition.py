@@ -1,31 +1,30 @@
 """What a sweep is. A TOML file holds exactly these fields."""
 
-import json
 import re
-from collections.abc import Iterator
-from itertools import product
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self, TypeVar
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import BeforeValidator, Field, ValidationError
 
 from qkp.problem import InputError, Limits, unknown
+from sweeps.plan.entries import (
+    Entry,
+    Files,
+    Grid,
+    Methods,
+    OneOrMany,
+    Positive,
+    Selection,
+    Several,
+    as_table,
+)
 from tracking import BEST_FOUND
 
 QUICK_RUNS = 2
 QUICK_SECONDS = 5.0
 _SIZE = re.compile(r"(\d+(?:\.\d+)?)\s*([KMGT])(?:I?B)?", re.IGNORECASE)
-
-Value = TypeVar("Value")
-
-
-def _as_list(value: Any) -> Any:
-    return list(value) if isinstance(value, list | tuple | range) else [value]
-
-
-def _as_table(key: str) -> BeforeValidator:
-    """Lets a bare string stand for a table that has only its main key."""
-    return BeforeValidator(lambda item: {key: str(item)} if isinstance(item, str | Path) else item)
+_ENTRIES: dict[str, type[Entry]] = {"generate": Grid, "files": Files, "collections": Selection}
 
 
 def _as_bytes(size: Any) -> Any:
@@ -36,70 +35,86 @@ def _as_bytes(size: Any) -> Any:
     return int(float(match[1]) * 1024 ** ("KMGT".index(match[2].upper()) + 1))
 
 
-OneOrMany = Annotated[list[Value], BeforeValidator(_as_list)]
-Several = Annotated[OneOrMany[Value], Field(min_length=1)]
+class Sweep(Entry):
+    """An experiment: every method on every instance, several times, under the same limits.
 
+    Where a list is asked for, one value will do. Give at least one of `generate`, `files` and
+    `collections`.
 
-class _Table(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    Parameters
+    ----------
+    name : str
+        The folder of the results, and by default the MLflow experiment.
+    title : str, optional
+        The report's heading.
+    methods : list
+        SPECs such as ``"rollout:step=2"``, functions, or dicts of a ``name`` and options.
+        An option with a list of values gives one method for each.
+    generate : list of dict, optional
+        Grids over the arguments of `qkp.generate`, without its seed.
+    files : list, optional
+        Paths or globs, or dicts of a ``glob`` and the options of ``qkp solve``.
+    collections : list, optional
+        Public collections, classes or graphs by name, or dicts of a ``name`` and any of ``n``,
+        ``min_n``, ``max_n`` and ``sample``.
+    best_known : path, optional
+        A CSV file of your own values: ``instance``, ``best_known`` and optionally ``capacity``.
+    runs : int, default 1
+        Repetitions. Each draws a new generated instance, and gives any other a new seed.
+    seed : int, default 0
+        The master seed, from which all others derive.
+    time_limit : float, default 600
+        Seconds for each run.
+    use_whole_limit : bool, default False
+        Whether ``hybrid`` searches until the limit. Otherwise it stops after its default work.
+    memory_limit : str or int, optional
+        For each run, such as ``"4G"``, or in bytes.
+    threads : int, default 1
+        Cores for each run.
+    reference : str or function, default "best-found"
+        What gaps are measured against: ``"best-found"``, ``"best-known"`` or one of the methods.
+    experiment : str, optional
+        The MLflow experiment, if it is not to be named after the sweep.
+    paper_table : {1, 2}, optional
+        Print the results as that table of the paper.
+    quick : bool, default False
+        Label the results as a quick trial. `shortened` also cuts the runs and the limit.
+    base : path, optional
+        Where relative paths start. By default the current folder.
 
+    Raises
+    ------
+    InputError
+        For a field that is unknown or out of range.
 
-class Grid(_Table):
-    """Generated instances: every combination is one row of the table."""
-
-    n: Several[int]
-    density: Several[float]
-    family: Several[Literal["paper", "standard", "clique"]] = ["paper"]
-    tightness: OneOrMany[float] = []
-
-
-class Files(_Table):
-    """Instance files. Each file is one row, with one instance for each of its capacities."""
-
-    glob: str
-    capacity: OneOrMany[int | float] = []
-    format: str | None = None
-    pairs: str | None = None
-    encoding: str | None = None
-
-
-class Methods(_Table):
-    """A SPEC, and further options as keys. A list gives one method for each of its values."""
-
-    model_config = ConfigDict(extra="allow")
-    name: str
-
-    def specs(self) -> Iterator[str]:
-        grid = {key: _as_list(value) for key, value in (self.model_extra or {}).items()}
-        if empty := [key for key, values in grid.items() if not values]:
-            raise InputError(f"{self.name}: the option {empty[0]!r} has no values")
-        for values in product(*grid.values()):
-            texts = (text if isinstance(text, str) else json.dumps(text) for text in values)
-            options = ",".join(map("{}={}".format, grid, texts))
-            yield self.name + ("," if "=" in self.name else ":") * bool(options) + options
-
-
-class Sweep(_Table):
-    """Instances, methods, repetitions and limits. See docs/sweeps.md for each field.
-
-    Raises `qkp.InputError` for a field that is unknown or out of range.
+    Examples
+    --------
+    >>> from sweeps import Sweep
+    >>> def lightest(instance, limits, seed):
+    ...     return [instance.weights.argmin()]
+    >>> sweep = Sweep(name="mine", methods=[lightest, "hybrid"], collections="geo_300", runs=5)
+    >>> sweep.replace(time_limit=2).limits.time
+    2.0
     """
 
     name: Annotated[str, Field(pattern=r"^\w[\w .+-]*$", max_length=100)]
     title: str = ""
-    methods: Several[Annotated[Methods, _as_table("name")]]
-    generate: OneOrMany[Grid] = []
-    files: OneOrMany[Annotated[Files, _as_table("glob")]] = []
-    collections: OneOrMany[str] = []
-    runs: Annotated[int, Field(ge=1)] = 1
+    methods: Several[Annotated[Methods, as_table("name")]]
+    generate: OneOrMany[Grid] = Field(default_factory=list)
+    files: OneOrMany[Annotated[Files, as_table("glob")]] = Field(default_factory=list)
+    collections: OneOrMany[Annotated[Selection, as_table("name")]] = Field(default_factory=list)
+    best_known: Path | None = None
+    runs: Positive = 1
     seed: Annotated[int, Field(ge=0)] = 0
     time_limit: Annotated[float, Field(gt=0)] = 600.0
+    use_whole_limit: bool = False
     memory_limit: Annotated[int, BeforeValidator(_as_bytes), Field(gt=0)] | None = None
-    threads: Annotated[int, Field(ge=1)] = 1
-    reference: str = BEST_FOUND
+    threads: Positive = 1
+    reference: str | Callable[..., Any] = BEST_FOUND
+    experiment: Annotated[str, Field(min_length=1, max_length=256)] | None = None  # as MLflow
     paper_table: Literal[1, 2] | None = None
-    quick: bool = False  # a label: `shortened` also cuts the runs and the limit
-    base: Path = Path()  # what relative paths start from
+    quick: bool = False
+    base: Path = Path()
 
     def __init__(self, **fields: Any) -> None:
         try:
@@ -111,6 +126,7 @@ class Sweep(_Table):
 
     @property
     def limits(self) -> Limits:
+        """The time, memory and cores of each run."""
         return Limits(self.time_limit, self.memory_limit, self.threads)
 
     def replace(self, **changes: Any) -> Self:
@@ -126,10 +142,10 @@ class Sweep(_Table):
 def _explained(error: ValidationError) -> InputError:
     # A mistyped key also shows as a missing one. The typo is the cause, so it goes first.
     problem = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
-    keys = [key for key in problem["loc"] if isinstance(key, str) and key.isidentifier()]
+    words = (key for key in problem["loc"] if isinstance(key, str) and key.isidentifier())
+    keys = [key for key in words if key not in ("str", "int", "float")]  # the arms of a union
     if problem["type"] == "extra_forbidden":
-        tables: dict[str, type[_Table]] = {"generate": Grid, "files": Files}
-        table = tables.get(str(problem["loc"][0]), Sweep)
+        table = _ENTRIES.get(str(problem["loc"][0]), Sweep)
         return unknown("key", str(problem["loc"][-1]), table.model_fields)
     if problem["type"] == "missing":
         return InputError(f"the key {'.'.join(keys)} is missing")

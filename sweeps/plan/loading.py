@@ -17,7 +17,29 @@ def built_in_sweeps() -> dict[str, Path]:
 
 
 def load_sweep(name_or_path: str | PathLike[str]) -> Sweep:
-    """A built-in sweep, such as ``"table1"``, or the one in a TOML file."""
+    """A built-in sweep, or the one in a TOML file.
+
+    Parameters
+    ----------
+    name_or_path
+        A name such as ``"table1"`` or ``"literature"``, or the path of a sweep file.
+
+    Returns
+    -------
+    Sweep
+        Its relative paths start at the file's folder.
+
+    Raises
+    ------
+    InputError
+        With the file and the cause, for an unknown name or a mistake in the file.
+
+    Examples
+    --------
+    >>> import sweeps
+    >>> sweeps.load_sweep("table1").replace(runs=3).runs
+    3
+    """
     path = built_in_sweeps().get(str(name_or_path)) or Path(name_or_path)
     if path.suffix.lower() != ".toml" and not path.is_file():
         raise unknown("sweep", str(name_or_path), [*built_in_sweeps(), "FILE.toml"])

@@ -1,47 +1,48 @@
 """From a sweep's definition to its runs."""
 
 import json
+from collections import Counter
 from dataclasses import dataclass, replace
 
 from cluster.sandbox import Job
-from qkp.harness import Method, resolve
-from qkp.problem import InputError, Instance, unknown
+from qkp.harness import Method
+from qkp.problem import InputError
 from sweeps.plan.cases import Case, cases, derive_seed
 from sweeps.plan.definition import Sweep
-from tracking import BEST_FOUND, BEST_KNOWN, Label, Plan, RunSpec, stable_hash, this_machine
+from sweeps.plan.methods import distinct_methods, reference_among
+from sweeps.plan.origins import Graphs
+from sweeps.plan.own_values import with_own_values
+from tracking import Label, Plan, RunSpec, stable_hash, this_machine
 
 MAX_RUNS = 1_000_000
-_MAY_RUN_TO_THE_LIMIT = {"original", "mccormick", "exact", "command"}
+_MAY_RUN_TO_THE_LIMIT = {"solvers", "exact", "command"}  # folders of qkp.methods
 
 
 @dataclass(frozen=True)
 class Work:
     plan: Plan
-    jobs: dict[str, Job]  # by run id, the longest first
-    graphs: dict[str, Instance]  # by content hash
+    jobs: dict[str, Job]  # by run id: the longest first, and those of a graph together
+    graphs: Graphs
     remarks: list[str]
 
 
 def plan_work(sweep: Sweep, command: str) -> Work:
-    """Checks every method and reads every file, so that bad input stops the sweep here."""
+    """Checks every method and every file, so that bad input stops the sweep here."""
     remarks: list[str] = []
-    methods = _methods(sweep, remarks)
-    reference, limits = _reference(sweep, methods), sweep.limits
+    methods = distinct_methods(sweep, remarks)
+    reference, limits = reference_among(methods, sweep), sweep.limits
     _check_size(sweep, len(methods))
     labels: dict[str, Label] = {}
     jobs: dict[str, Job] = {}
-    graphs: dict[str, Instance] = {}
-    paths = {method.spec: method.path for method in methods if method.path}
-    for case in _distinct_cases(sweep, remarks):
-        if case.data is not None:
-            graphs.setdefault(case.identity["graph"], case.data)
-            paths.setdefault(case.identity["graph"], json.dumps(case.origin))
+    graphs = Graphs()
+    for case in _distinct_cases(sweep, graphs, remarks):
         seed = derive_seed(sweep.seed, case.identity, case.repetition)
         for method in methods:
             spec = RunSpec(case.identity, method.name, method.options, method.code, limits, seed)
             run_id = spec.run_id
             jobs[run_id], labels[run_id] = Job(spec, method), _label(case, method)
 
+    paths = {method.spec: method.path for method in methods if method.path}
     plan = Plan(
         name=sweep.name,
         title=sweep.title or sweep.name,
@@ -53,74 +54,50 @@ def plan_work(sweep: Sweep, command: str) -> Work:
         driver=this_machine(),
         runs=labels,
         paper_table=sweep.paper_table,
-        paths=paths,
+        paths=paths | {digest: json.dumps(origin) for digest, origin in graphs.origins.items()},
+        experiment=sweep.experiment,
     )
     order = sorted(jobs, key=lambda key: _expected_length(jobs[key], labels[key]), reverse=True)
     return Work(plan, {run_id: jobs[run_id] for run_id in order}, graphs, remarks)
 
 
-def _methods(sweep: Sweep, remarks: list[str]) -> list[Method]:
-    distinct: dict[str, Method] = {}
-    for spec in (spec for entry in sweep.methods for spec in entry.specs()):
-        method = _resolve(spec, sweep)
-        if (twin := distinct.setdefault(_meaning(method), method)) is not method:
-            remarks.append(f"{method.spec} is the same method as {twin.spec} and runs once")
-    return list(distinct.values())
-
-
-def _resolve(spec: str, sweep: Sweep) -> Method:
-    method = resolve(spec, sweep.base)
-    # A sweep always has a limit, as a safety net. Using it all up must be asked for.
-    if method.built_in and "persist" in method.options and "persist" not in spec:
-        return replace(method, options=method.options | {"persist": False})
-    return method
-
-
-def _meaning(method: Method) -> str:
-    return stable_hash(method.name, method.options, method.code)
-
-
-def _reference(sweep: Sweep, methods: list[Method]) -> str:
-    if sweep.reference in (BEST_FOUND, BEST_KNOWN):
-        return sweep.reference
-    choices = [BEST_FOUND, BEST_KNOWN, *(method.spec for method in methods)]
-    if sweep.reference in choices:
-        return sweep.reference
-    try:
-        wanted = _meaning(_resolve(sweep.reference, sweep))
-    except InputError:
-        wanted = ""
-    for method in methods:
-        if _meaning(method) == wanted:
-            return method.spec
-    raise unknown("reference", sweep.reference, choices)
-
-
 def _check_size(sweep: Sweep, methods: int) -> None:
-    rows = len(sweep.files) + len(sweep.collections)
-    for grid in sweep.generate:
-        rows += len(grid.family) * len(grid.n) * len(grid.density) * max(len(grid.tightness), 1)
+    rows = len(sweep.files) + sum(grid.size for grid in sweep.generate)
+    rows += sum(len(selection.instances()) for selection in sweep.collections)
     if (runs := rows * sweep.runs * methods) > MAX_RUNS:
         raise InputError(f"the sweep has {runs:,} runs or more; the limit is {MAX_RUNS:,}")
 
 
-def _distinct_cases(sweep: Sweep, remarks: list[str]) -> list[Case]:
+def _distinct_cases(sweep: Sweep, graphs: Graphs, remarks: list[str]) -> list[Case]:
+    """One for each content, and under names that differ: tables tell instances apart by name."""
     distinct: dict[str, Case] = {}
-    for case in cases(sweep):
-        twin = distinct.setdefault(stable_hash(case.identity, case.repetition), case)
-        if twin is not case and case.repetition == 0:
-            remarks.append(f"{case.name} is the same instance as {twin.name} and runs once")
-    return list(distinct.values())
+    namesakes: Counter[tuple[str, int]] = Counter()
+    for case in cases(sweep, graphs, remarks):
+        key = stable_hash(case.identity, case.repetition)
+        if twin := distinct.get(key):
+            distinct[key] = replace(twin, aliases=(*twin.aliases, case.name, *case.aliases))
+            if case.repetition == 0:
+                remarks.append(f"{case.name} is the same instance as {twin.name} and runs once")
+            continue
+        namesakes[case.name, case.repetition] += 1
+        if (place := namesakes[case.name, case.repetition]) > 1:
+            case = replace(case, name=f"{case.name} ({place})", group=f"{case.group} ({place})")
+        distinct[key] = case
+    if sweep.best_known is None:
+        return list(distinct.values())
+    values = sweep.base / sweep.best_known.expanduser()
+    return with_own_values(list(distinct.values()), values, remarks)
 
 
 def _label(case: Case, method: Method) -> Label:
-    return Label(
-        method.spec, case.group, case.name, case.n, case.density, case.repetition, case.best_known
-    )
+    place = method.spec, case.group, case.name, case.n, case.density, case.repetition
+    if case.known is None:
+        return Label(*place)
+    return Label(*place, case.known.value, case.known.tolerance, case.known.proven)
 
 
 def _expected_length(job: Job, label: Label) -> tuple[bool, float]:
     """A guess that only has to order runs: open-ended methods first, larger instances first."""
     method = job.method
-    open_ended = not method.built_in or method.name in _MAY_RUN_TO_THE_LIMIT
+    open_ended = not method.built_in or method.module.split(".")[2] in _MAY_RUN_TO_THE_LIMIT
     return open_ended or bool(method.options.get("persist")), label.n**2 * label.density

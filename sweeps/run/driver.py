@@ -21,7 +21,24 @@ _PATIENCE_WHEN_INTERRUPTED = 2.0
 
 @dataclass(frozen=True)
 class SweepResult:
-    """Where the journal, runs.csv and the report are, and how the runs ended."""
+    """What `run_sweep` has done.
+
+    Attributes
+    ----------
+    folder
+        Holds the journal, ``runs.csv`` and the report.
+    runs
+        How many runs the sweep has, those of earlier starts included.
+    failed
+        How many of them ended in ``error``, ``memory_limit`` or ``licence_limit``.
+
+    Examples
+    --------
+    >>> import sweeps
+    >>> result = sweeps.run_sweep(sweeps.load_sweep("table1").shortened())  # doctest: +SKIP
+    >>> result.runs, result.failed  # doctest: +SKIP
+    (30, 0)
+    """
 
     folder: Path
     runs: int
@@ -36,15 +53,43 @@ def run_sweep(
     address: str | None = None,
     min_nodes: int = 1,
     wait: float = 300.0,
+    keep_older: bool = False,
 ) -> SweepResult:
     """Do the runs that ``out/<name>`` lacks, log them to MLflow, and write and print the report.
 
     Parameters
     ----------
+    sweep
+        What to run.
+    out
+        The folder that holds each sweep's own folder, and by default MLflow's store.
+    tracking_uri
+        Another MLflow store, or a tracking server.
     address
         A Ray cluster to join. By default one that runs on this machine, else an embedded one.
     min_nodes, wait
         How many nodes to wait for, and for how many seconds.
+    keep_older
+        Keep stored runs whose method's code has changed since, instead of doing them again.
+
+    Returns
+    -------
+    SweepResult
+        Where the results are, and how many runs failed.
+
+    Raises
+    ------
+    InputError
+        Before any run starts, for a method, file or cluster that cannot be used.
+    KeyboardInterrupt
+        After Ctrl-C or SIGTERM. The finished runs are stored, and the same call resumes.
+
+    Examples
+    --------
+    >>> import sweeps
+    >>> sweep = sweeps.Sweep(name="trial", methods=["greedy", "hybrid"], collections="geo_300_5")
+    >>> sweeps.run_sweep(sweep).folder.as_posix()  # doctest: +SKIP
+    'results/trial'
     """
     root = Path(out).expanduser()
     folder, uri = root / sweep.name, store.tracking_uri(root, tracking_uri)
@@ -52,10 +97,10 @@ def run_sweep(
     # A scheduler's SIGTERM deserves the same clean stop as Ctrl-C, which background jobs ignore.
     stops = handling(signal.default_int_handler, signal.SIGINT, signal.SIGTERM)
     with stops, Journal(folder) as journal:
-        history = recall(folder, work)
-        _announce(work, history, folder)
+        history = recall(folder, work, keep_older)
+        _announce(work, history, folder, keep_older)
         if not history.same_plan:
-            journal.append(work.plan)
+            journal.append(history.plan)
         with Mirror(folder, uri) as mirror:
             try:
                 if len(history.done) < len(work.jobs):
@@ -70,12 +115,13 @@ def run_sweep(
                 ) from None
 
 
-def _announce(work: Work, history: History, folder: Path) -> None:
+def _announce(work: Work, history: History, folder: Path, keep_older: bool) -> None:
     plan = work.plan
     for remark in work.remarks:
         say(f"note: {remark}")
+    fate = "will be kept as stored" if keep_older else "will be redone (but see --keep-older)"
     for method, count in history.outdated.items():
-        say(f"note: the code of {method} has changed, so {counted(count, 'run')} will be redone")
+        say(f"note: the code of {method} has changed, so {counted(count, 'run')} {fate}")
     label = f"{plan.name} (quick)" if plan.quick else plan.name
     say(
         f"{label}: {counted(len(work.jobs), 'run')} of at most {plan.limits.time:g} s, "

@@ -62,7 +62,4 @@ class Rerun:
         if "graph" not in identity:
             return generate(**identity)
         origin = json.loads(self._paths[identity["graph"]])
-        instance = reload(origin)[0]
-        if instance._graph_digest != identity["graph"]:
-            raise InputError(f"{origin.get('path', instance.name)} has changed since the run")
-        return instance.with_capacity(identity["capacity"])
+        return reload(origin, identity["graph"]).with_capacity(identity["capacity"])

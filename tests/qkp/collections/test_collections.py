@@ -108,11 +108,11 @@ def test_a_users_own_copies_get_the_published_values(shared_data):
 @pytest.mark.parametrize(
     ("ours", "expected"),
     [
-        (OurResult(10.04, None, False), KnownValue(10.0, "them", 0.05)),
-        (OurResult(9.0, 11.0, False), KnownValue(10.0, "them", 0.05)),
-        (OurResult(10.06, 11.0, False), KnownValue(10.06, "qkp-suite")),
-        (OurResult(10.06, 10.06, True), KnownValue(10.06, "qkp-suite", proven=True)),
-        (OurResult(9.97, 9.97, True), KnownValue(9.97, "them; proven by qkp-suite", proven=True)),
+        (OurResult(10.04, None), KnownValue(10.0, "them", 0.05)),
+        (OurResult(9.0, 11.0), KnownValue(10.0, "them", 0.05)),
+        (OurResult(10.06, 11.0), KnownValue(10.06, "qkp-suite")),
+        (OurResult(10.06, 10.06), KnownValue(10.06, "qkp-suite", proven=True)),
+        (OurResult(9.97, 9.97), KnownValue(9.97, "them; proven by qkp-suite", proven=True)),
     ],
 )
 def test_a_value_is_ours_only_beyond_the_rounding_of_the_published_one(ours, expected):

@@ -100,7 +100,7 @@ def test_a_users_file_may_import_its_neighbours_and_have_any_default(tmp_path):
 def test_only_failures_are_tried_again(tmp_path, status):
     work = plan_work(BASE, "")
     store(tmp_path, work, status)
-    final = status in ("optimal", "feasible", "time_limit")
+    final = status not in ("error", "memory_limit", "licence_limit")
     assert len(recall(tmp_path, work).done) == (3 if final else 0)
 
 
@@ -121,6 +121,7 @@ def test_files_with_one_name_stay_apart(tmp_path):
 @pytest.mark.parametrize("name", built_in_sweeps())
 def test_each_built_in_sweep_can_be_planned(name):
     sweep = load_sweep(name).shortened()
+    assert all(selection.instances() for selection in sweep.collections)
     work = plan_work(sweep.replace(collections=["large_500_5"] if sweep.collections else []), "")
     assert work.jobs
     assert not work.remarks

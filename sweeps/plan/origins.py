@@ -1,0 +1,57 @@
+"""How an instance that is not generated is found again: by the driver, and by `qkp rerun`."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import qkp
+from qkp.collections import graphs_named
+from qkp.problem import InputError, Instance
+
+Origin = dict[str, Any]  # stored in the journal as JSON: add keys, never rename them
+
+# A user's files stay in memory up to about 100 MB, so that they may change while the sweep runs.
+_KEPT_ENTRIES = 4_000_000
+
+
+class Graphs(Mapping[str, Instance]):
+    """A sweep's instances by graph digest. Each is built or read when it is asked for."""
+
+    def __init__(self) -> None:
+        self.origins: dict[str, Origin] = {}
+        self._kept: dict[str, Instance] = {}
+        self._room = _KEPT_ENTRIES
+
+    def add(self, digest: str, origin: Origin, instance: Instance | None = None) -> None:
+        if digest in self.origins:
+            return
+        self.origins[digest] = origin
+        if instance is not None and (entries := instance.n + instance.n_pairs) <= self._room:
+            self._kept[digest] = instance
+            self._room -= entries
+
+    def __getitem__(self, digest: str) -> Instance:
+        return self._kept[digest] if digest in self._kept else reload(self.origins[digest], digest)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.origins)
+
+    def __len__(self) -> int:
+        return len(self.origins)
+
+
+def reload(origin: Origin, digest: str) -> Instance:
+    """The graph, under any capacity, if it is still the one that was planned."""
+    instance = load(origin)[0]
+    if instance._graph_digest != digest:
+        raise InputError(f"{origin.get('path', instance.name)} has changed since the sweep read it")
+    return instance
+
+
+def load(origin: Origin) -> list[Instance]:
+    if name := origin.get("public") or origin.get("large"):
+        return graphs_named(name)[0].instances()
+    options = {key: value for key, value in origin.items() if key not in ("path", "capacities")}
+    if not (capacities := origin["capacities"]):
+        return qkp.read_all(origin["path"], **options)
+    instance = qkp.read(origin["path"], capacities[0], **options)
+    return [instance.with_capacity(capacity) for capacity in capacities]
