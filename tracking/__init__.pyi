@@ -2,7 +2,7 @@ from .colours import METHOD_COLOURS
 from .journal import JOURNAL_NAME, Journal, StorageError, read_entries, read_records
 from .machine import DISTRIBUTION, software_differences, this_machine
 from .record import Label, Machine, Plan, Record, RunSpec, stable_hash
-from .rows import BEST_FOUND, BEST_KNOWN, Outcome, Row, load_outcome, shortfall
+from .rows import BEST_FOUND, BEST_KNOWN, Outcome, Row, compare, gap_to, load_outcome, shortfall
 from .store import UI_PORT, is_server, runs_link, tracking_uri
 from .ui import serve
 
@@ -22,6 +22,8 @@ __all__ = [
     "Row",
     "RunSpec",
     "StorageError",
+    "compare",
+    "gap_to",
     "is_server",
     "load_outcome",
     "read_entries",

@@ -1,21 +1,26 @@
 """A sweep as a flat table: one row per finished run of the last plan, with its gaps."""
 
-from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 
-from qkp.problem import InputError, Status
+from qkp.problem import DECIMAL_TOLERANCE, InputError, Number, Status
 from tracking.journal import read_entries
-from tracking.record import Machine, Plan, Record
+from tracking.record import Label, Machine, Plan, Record
 
 BEST_FOUND = "best-found"
 BEST_KNOWN = "best-known"
-Number = int | float
+# A search that watches the clock stops a little before its limit or a little after.
+_WHOLE_LIMIT = 0.95
+# Journals without improvements record no tolerance, and their decimal values have one place.
+_UNRECORDED_TOLERANCE = 0.05
 
 
 @dataclass(slots=True)
 class Row:
-    """The columns of runs.csv. Gaps are fractions, and ``None`` where a value is missing."""
+    """One run. The positional fields are columns of runs.csv.
+
+    Gaps are fractions, and ``None`` where a value is missing.
+    """
 
     run_id: str
     instance: str
@@ -29,9 +34,9 @@ class Row:
     objective: Number | None
     bound: Number | None
     gap: float | None  # to the plan's reference
-    gap_to_best: float | None  # to the best value that any method found
+    gap_to_best: float | None  # to the best value that any run found on the instance
     gap_to_optimum: float | None  # where some method proved the optimum
-    solver_gap: float | None  # (bound - objective) / objective
+    solver_gap: float | None  # (bound - objective) / |objective|
     best_known: Number | None
     weight: Number | None
     capacity: Number
@@ -42,6 +47,21 @@ class Row:
     node: str
     cpu: str
     message: str
+    seconds_to_best: float | None
+    _: KW_ONLY
+    metrics: dict[str, float]
+    improvements: list[tuple[float, Number]]  # the seconds and objective of each better answer
+    used_limit: bool
+    best_known_tolerance: Number
+    best_known_proven: bool
+    best_found: Number | None = None
+    offset: int  # of the whole record in the journal
+
+    def against_best_known(self, value: Number | None) -> int | None:
+        """1 if `value` beats the best known value, 0 if it matches it, and -1 if it is below."""
+        if value is None or self.best_known is None:
+            return None
+        return compare(value, self.best_known, self.best_known_tolerance)
 
 
 @dataclass(frozen=True)
@@ -51,18 +71,26 @@ class Outcome:
     plan: Plan
     rows: list[Row]
     machines: list[Machine]
+    folder: Path
+
+    def record(self, row: Row) -> Record:
+        """All that the journal holds of a run, such as its items and its trace."""
+        entry, _ = next(read_entries(self.folder, row.offset))
+        assert isinstance(entry, Record)
+        return entry
 
 
 def load_outcome(folder: Path) -> Outcome:
-    plan = None
+    plan, offset = None, 0
     stored: dict[str, tuple[Row, Machine]] = {}
     known_machines: dict[str, Machine] = {}
-    for entry, _ in read_entries(folder):
+    for entry, end in read_entries(folder):
         if isinstance(entry, Plan):
             plan = entry
         else:
             machine = known_machines.setdefault(repr(entry.machine), entry.machine)
-            stored[entry.run_id] = _row(entry, machine), machine
+            stored[entry.run_id] = _row(entry, machine, offset), machine
+        offset = end
     if plan is None:
         raise InputError(f"{folder} holds no sweep yet")
 
@@ -70,47 +98,74 @@ def load_outcome(folder: Path) -> Outcome:
     for run_id, label in plan.runs.items():
         if run_id in stored:
             row, machine = stored[run_id]
-            # The same run may be labelled differently since it was stored.
-            row.method, row.group, row.instance = label.method, label.group, label.instance
-            row.repetition, row.best_known = label.repetition, label.best_known
+            _relabel(row, label)
             rows.append(row)
             machines[id(machine)] = machine
     _fill_gaps(rows, plan.reference)
-    return Outcome(plan, rows, list(machines.values()))
+    return Outcome(plan, rows, list(machines.values()), folder)
+
+
+def compare(value: Number, other: Number, tolerance: Number = 0) -> int:
+    """1, 0 or -1. Whole numbers compare exactly, and others but for the rounding of their sums."""
+    if value % 1 or other % 1:
+        tolerance += DECIMAL_TOLERANCE * abs(other)
+    return (value - other > tolerance) - (other - value > tolerance)
 
 
 def shortfall(objective: Number | None, reference: Number | None) -> float | None:
-    """How far `objective` lies below `reference`, as a share of it. Negative if above."""
+    """How far `objective` lies below `reference`, as a share of its size. Negative if above."""
     if objective is None or reference is None:
         return None
     if reference == 0:
         return 0.0 if objective == 0 else None
-    return (reference - objective) / reference
+    return (reference - objective) / abs(reference)
+
+
+def gap_to(objective: Number, best: Number) -> float:
+    """The shortfall, or 100% where `best` is 0: without a gap, a poor run would leave the mean."""
+    return (best - objective) / abs(best or objective or 1) if compare(objective, best) else 0.0
 
 
 def _fill_gaps(rows: list[Row], reference: str) -> None:
-    rivals: dict[tuple[str, int], list[Row]] = defaultdict(list)
+    best: dict[str, Number] = {}
     for row in rows:
         if row.objective is not None:
-            rivals[row.instance, row.repetition].append(row)
-    for solved in rivals.values():
-        best = max(row.objective or 0 for row in solved)
-        # A proof that a rival's answer refutes is no proof.
-        proven = any(row.status is Status.OPTIMAL and row.objective == best for row in solved)
-        theirs = next((row.objective for row in solved if row.method == reference), None)
-        for row in solved:
-            row.gap_to_best = shortfall(row.objective, best)
-            row.gap_to_optimum = row.gap_to_best if proven else None
-            if reference == BEST_FOUND:
-                row.gap = row.gap_to_best
-            elif reference == BEST_KNOWN:
-                row.gap = shortfall(row.objective, row.best_known)
-            elif (difference := shortfall(row.objective, theirs)) is not None:
-                row.gap = abs(difference)  # the paper's formula
+            best[row.instance] = max(row.objective, best.get(row.instance, row.objective))
+    theirs = {(r.instance, r.repetition): r.objective for r in rows if r.method == reference}
+    for row in rows:
+        row.best_found = best.get(row.instance)
+        if row.objective is None:
+            continue
+        row.gap_to_best = gap_to(row.objective, best[row.instance])
+        if reference == BEST_FOUND:
+            row.gap = row.gap_to_best
+        elif reference != BEST_KNOWN:
+            difference = shortfall(row.objective, theirs.get((row.instance, row.repetition)))
+            row.gap = difference and abs(difference)  # the paper's formula
+        elif row.best_known is not None:
+            differs = row.against_best_known(row.objective)
+            row.gap = gap_to(row.objective, row.best_known) if differs else 0.0
+    # A proof that a rival's answer refutes is no proof.
+    proven = {row.instance for row in rows if row.status is Status.OPTIMAL and row.gap_to_best == 0}
+    for row in rows:
+        row.gap_to_optimum = row.gap_to_best if row.instance in proven else None
 
 
-def _row(record: Record, machine: Machine) -> Row:
-    label, result = record.label, record.result
+def _relabel(row: Row, label: Label) -> None:
+    """The same run may be labelled differently since it was stored."""
+    row.method, row.group, row.instance = label.method, label.group, label.instance
+    row.repetition, row.best_known_proven = label.repetition, label.best_known_proven
+    if label.best_known_tolerance or label.best_known != row.best_known:
+        row.best_known, row.best_known_tolerance = label.best_known, label.best_known_tolerance
+
+
+def _row(record: Record, machine: Machine, offset: int) -> Row:
+    label, result, limit = record.label, record.result, record.spec.limits.time
+    improvements: list[tuple[float, Number]] = []
+    if result.objective is not None:  # the last is taken from the result, which holds it exactly
+        improvements = [(seconds, value) for seconds, value in result.improvements[:-1]]
+        improvements.append((result.seconds_to_best or 0.0, result.objective))
+    rounded = isinstance(label.best_known, float) and improvements and not result.improvements
     excess = shortfall(result.bound, result.objective)
     return Row(
         run_id=record.run_id,
@@ -138,4 +193,11 @@ def _row(record: Record, machine: Machine) -> Row:
         node=machine.node,
         cpu=machine.cpu,
         message=result.message,
+        seconds_to_best=result.seconds_to_best,
+        metrics=result.metrics,
+        improvements=improvements,
+        used_limit=limit is not None and result.seconds >= _WHOLE_LIMIT * limit,
+        best_known_tolerance=_UNRECORDED_TOLERANCE if rounded else 0,
+        best_known_proven=False,
+        offset=offset,
     )

@@ -1,4 +1,13 @@
 from .comparison import print_comparison
-from .writing import print_summary, write_report, write_runs_csv
+from .runs import runs_frame, traces_frame
+from .terminal import print_summary
+from .writing import write_report, write_runs_csv
 
-__all__ = ["print_comparison", "print_summary", "write_report", "write_runs_csv"]
+__all__ = [
+    "print_comparison",
+    "print_summary",
+    "runs_frame",
+    "traces_frame",
+    "write_report",
+    "write_runs_csv",
+]

@@ -1,38 +1,39 @@
-"""A sweep's runs, sorted into table cells."""
+"""A sweep's runs, sorted into table cells. A run counts by its answer and its time alone."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
-from statistics import fmean, median
+from statistics import fmean
 
-from qkp.problem import Status
+from qkp.problem import Status, grace
 from sweeps.report.stats import margin_of_mean, shifted_geometric_mean
-from sweeps.report.table import Estimate, Share
+from sweeps.report.table import Estimate
 from tracking import BEST_FOUND, BEST_KNOWN, Label, Outcome, Row
+
+Measure = Callable[[Row], float | None]
+ALL_INSTANCES = "all instances"
+_DENSITY_STEP = 0.05  # published classes are multiples of it, and their instances lie close by
 
 
 @dataclass
 class Cell:
     """The runs of one method in one table row, or in all of them.
 
-    Repetitions on one instance are not independent, so they are averaged first and count once.
+    Unsupported runs are only counted: they are neither planned nor among the rows.
     """
 
     method: str
     group: str
-    charge: float  # the seconds that an unsolved run costs
     planned: int = 0
+    unsupported: int = 0
     rows: list[Row] = field(default_factory=list)
 
     @cached_property
     def sound(self) -> list[Row]:
         """The runs that did not fail. Those that reached the time limit are among them."""
         return [row for row in self.rows if not row.status.failed]
-
-    @property
-    def coverage(self) -> Share:
-        return Share(len(self.sound), self.planned)
 
     @property
     def solver(self) -> str | None:
@@ -42,67 +43,117 @@ class Cell:
             return next(iter(counts), None)
         return ", ".join(f"{name} {runs}" for name, runs in sorted(counts.items()))
 
+    @property
+    def at_limit(self) -> int:
+        return sum(row.used_limit or row.status is Status.TIME_LIMIT for row in self.rows)
+
     def count(self, status: Status) -> int:
         return sum(row.status is status for row in self.rows)
 
-    def mean(self, column: str, *, interval: bool = False) -> Estimate:
-        values, runs = self._values(column)
+    def mean(self, measure: Measure, *, interval: bool = False) -> Estimate:
+        """Repetitions on one instance are not independent, so they are averaged and count once."""
+        known = self._measured(measure)
+        values = by_instance(known)
         margin = margin_of_mean(values) if interval else None
-        return Estimate(fmean(values) if values else None, runs, len(self.sound), margin)
+        return Estimate(fmean(values) if values else None, len(known), len(self.sound), margin)
 
-    def median(self, column: str) -> Estimate:
-        return self._reduced(column, median)
+    def over_runs(self, reduce: Callable[[list[float]], float], measure: Measure) -> Estimate:
+        """A figure of the single runs, such as their median or their worst."""
+        values = [value for _, value in self._measured(measure)]
+        return Estimate(reduce(values) if values else None, len(values), len(self.sound))
 
-    def worst(self, column: str) -> Estimate:
-        return self._reduced(column, max)
-
-    def charged_time(self) -> Estimate:
-        """The shifted geometric mean over every run, failed ones included."""
-        times = by_instance((row, charged(row, self.charge)) for row in self.rows)
-        value = shifted_geometric_mean(times) if times else None
-        return Estimate(value, len(self.rows), len(self.sound))
-
-    def _reduced(self, column: str, reduce: Callable[[list[float]], float]) -> Estimate:
-        values, runs = self._values(column)
-        return Estimate(reduce(values) if values else None, runs, len(self.sound))
-
-    def _values(self, column: str) -> tuple[list[float], int]:
-        known = [(row, value) for row in self.sound if (value := getattr(row, column)) is not None]
-        return by_instance(known), len(known)
+    def _measured(self, measure: Measure) -> list[tuple[Row, float]]:
+        return [(row, value) for row in self.rows if (value := measure(row)) is not None]
 
 
 class Grid:
     """An outcome by group and by method, both in the plan's order."""
 
     def __init__(self, outcome: Outcome) -> None:
-        self.plan, self.rows, self.machines = outcome.plan, outcome.rows, outcome.machines
-        slowest = max((row.seconds for row in self.rows), default=0.0)
-        self.charge = self.plan.limits.time or slowest
-        self.cells = self.cells_by(lambda run: run.group)
+        self.outcome, self.plan = outcome, outcome.plan
+        self.rows = [row for row in outcome.rows if row.status is not Status.UNSUPPORTED]
+        self.instances = {label.instance: label for label in self.plan.runs.values()}
+        limit = self.plan.limits.time
+        self.budget = limit or max((row.seconds for row in self.rows), default=0.0)
+        self.deadline = limit + grace(limit) if limit else math.inf
         self.totals = list(self.cells_by(lambda run: "").values())
-        self.groups = list(dict.fromkeys(group for group, _ in self.cells))
         self.methods = [cell.method for cell in self.totals]
+        self.rivals = [cell.method for cell in self.totals if cell.rows]
+        self.cells = self.cells_by(lambda run: run.group)
         # The paper's formula has no sign, so it cannot rank methods.
-        known = self.plan.reference == BEST_KNOWN
-        self.ranking_gap = "gap" if known else "gap_to_best"
-        self.ranking_reference = describe_reference(BEST_KNOWN if known else BEST_FOUND)
+        self._to_known = self.plan.reference == BEST_KNOWN and any(
+            label.best_known is not None for label in self.instances.values()
+        )
+        self.gap_reference = describe_reference(BEST_KNOWN if self._to_known else BEST_FOUND)
+
+    def gap(self, row: Row) -> float | None:
+        """The gap that ranks methods."""
+        return row.gap if self._to_known else row.gap_to_best
+
+    def charged(self, row: Row) -> float:
+        """A run's own time, or the whole budget if it used it or has nothing to show."""
+        answered = row.objective is not None or proves_infeasible(row)
+        return row.seconds if answered and not row.used_limit else self.budget
+
+    def charged_time(self, cell: Cell) -> Estimate:
+        """The shifted geometric mean over every run, failed ones included."""
+        times = by_instance((row, self.charged(row)) for row in cell.rows)
+        value = shifted_geometric_mean(times) if times else None
+        return Estimate(value, len(cell.rows), len(cell.sound))
 
     def cells_by(self, group_of: Callable[[Label | Row], str]) -> dict[tuple[str, str], Cell]:
-        cells: dict[tuple[str, str], Cell] = {}
+        cells: dict[str, dict[str, Cell]] = defaultdict(dict)
         for label in self.plan.runs.values():
-            key = group_of(label), label.method
-            cells.setdefault(key, Cell(label.method, key[0], self.charge)).planned += 1
+            group, method = group_of(label), label.method
+            cell = cells[group].get(method) or cells[group].setdefault(method, Cell(method, group))
+            cell.planned += 1
+        for row in self.outcome.rows:
+            cell = cells[group_of(row)][row.method]
+            if row.status is Status.UNSUPPORTED:
+                cell.planned, cell.unsupported = cell.planned - 1, cell.unsupported + 1
+            else:
+                cell.rows.append(row)
+        return {(c.group, c.method): c for group in cells.values() for c in group.values()}
+
+    @cached_property
+    def problems(self) -> list[dict[str, Row]]:
+        """For each instance and repetition, its runs by method."""
+        problems: dict[tuple[str, int], dict[str, Row]] = defaultdict(dict)
         for row in self.rows:
-            cells[group_of(row), row.method].rows.append(row)
-        return cells
+            problems[row.instance, row.repetition][row.method] = row
+        return list(problems.values())
 
-    def in_table_order(self) -> list[Cell]:
-        keys = ((group, method) for group in self.groups for method in self.methods)
-        return [self.cells[key] for key in keys if key in self.cells]
+    @cached_property
+    def shared(self) -> list[dict[str, Row]]:
+        """The problems that every rival ran."""
+        return [runs for runs in self.problems if len(runs) == len(self.rivals)]
+
+    @cached_property
+    def classes(self) -> dict[str, str]:
+        """Each instance's class: its group, or its size and density if it has that to itself."""
+        sizes = Counter(label.group for label in self.instances.values())
+        return {
+            name: label.group if sizes[label.group] > 1 else _nominal_class(label)
+            for name, label in self.instances.items()
+        }
+
+    def coverage(self, *covered: Iterable[Row]) -> str:
+        """Words such as "only 3 of 10 instances", or none if each set of runs covers them all."""
+        counts = sorted({len({row.instance for row in rows}) for rows in covered})
+        if not counts or counts[0] == len(self.instances):
+            return ""
+        span = counts[0] if len(counts) == 1 else f"{counts[0]} to {counts[-1]}"
+        return f"only {span} of {len(self.instances)} instances"
 
 
-def charged(row: Row, charge: float) -> float:
-    return row.seconds if row.status.finished else charge
+def proves_infeasible(row: Row) -> bool:
+    """A claim that a rival's answer refutes is no proof."""
+    return row.status is Status.INFEASIBLE and row.best_found is None
+
+
+def own_seconds(row: Row) -> float | None:
+    """A quick failure must not lower a mean time."""
+    return None if row.status.failed and row.objective is None else row.seconds
 
 
 def by_instance(measured: Iterable[tuple[Row, float]]) -> list[float]:
@@ -116,3 +167,8 @@ def by_instance(measured: Iterable[tuple[Row, float]]) -> list[float]:
 def describe_reference(reference: str) -> str:
     names = {BEST_FOUND: "the best value found", BEST_KNOWN: "the best known value"}
     return names.get(reference, f"the value of {reference}")
+
+
+def _nominal_class(label: Label) -> str:
+    density = round(label.density / _DENSITY_STEP) * _DENSITY_STEP or float(f"{label.density:.1g}")
+    return f"n={label.n}, density about {density:g}"

@@ -12,7 +12,12 @@ from sweeps.report.cells import by_instance
 from sweeps.report.stats import SHIFT_SECONDS, shifted_geometric_mean
 from tracking import Outcome, Row, load_outcome, read_records, shortfall, stable_hash
 
-_RANKS = {Status.OPTIMAL: 3, Status.FEASIBLE: 2, Status.TIME_LIMIT: 1}  # any failure is 0
+_RANKS = {  # any failure is 0
+    **dict.fromkeys([Status.OPTIMAL, Status.INFEASIBLE], 4),
+    Status.FEASIBLE: 3,
+    **dict.fromkeys([Status.TIME_LIMIT, Status.NOT_FOUND], 2),
+    Status.UNSUPPORTED: 1,
+}
 Key = tuple[str, int, str]  # instance, repetition, method
 
 
@@ -83,12 +88,16 @@ def timings(found: list[Change]) -> dict[str, Timing]:
     for change in found:
         old, new = change.before, change.after
         comparable = change.kind is not Kind.OTHER_INSTANCE
-        if comparable and old and new and not (old.status.failed or new.status.failed):
+        if comparable and old and new and _ran(old) and _ran(new):
             pairs[change.method].append((old, new))
     return {
         method: Timing(*map(_mean_time, zip(*matched, strict=True)))
         for method, matched in pairs.items()
     }
+
+
+def _ran(row: Row) -> bool:
+    return not row.status.failed and row.status is not Status.UNSUPPORTED
 
 
 def _mean_time(rows: tuple[Row, ...]) -> float:
@@ -97,10 +106,11 @@ def _mean_time(rows: tuple[Row, ...]) -> float:
 
 def _judged(before: Row, after: Row, tolerance: float) -> Kind:
     """Worse if either the objective or the status is, whatever the other did."""
-    gains = (
-        _objective_gain(before, after, tolerance),
-        _RANKS.get(after.status, 0) - _RANKS.get(before.status, 0),
-    )
+    step = _RANKS.get(after.status, 0) - _RANKS.get(before.status, 0)
+    both_used_limit = before.used_limit and after.used_limit
+    if both_used_limit and {before.status, after.status} == {Status.FEASIBLE, Status.TIME_LIMIT}:
+        step = 0  # two names for one ending
+    gains = _objective_gain(before, after, tolerance), step
     if min(gains) < 0:
         return Kind.WORSE
     return Kind.BETTER if max(gains) > 0 else Kind.SAME

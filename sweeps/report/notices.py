@@ -1,64 +1,78 @@
 """What a reader must know before any figure: failures, and reasons for care."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from qkp.problem import Status
-from sweeps.report.cells import Grid
+from sweeps.report.cells import Grid, describe_reference, proves_infeasible
 from sweeps.text import counted
-from tracking import Machine, Row
+from tracking import BEST_KNOWN, Machine, Row
 
 _MOST_CAUSES = 12
 _LONGEST_MESSAGE = 400
 
 
 def heading(grid: Grid) -> str:
-    partial = len(grid.rows) < len(grid.plan.runs)
+    partial = len(grid.outcome.rows) < len(grid.plan.runs)
     marks = ["quick"] * grid.plan.quick + ["partial"] * partial
     return grid.plan.title + (f" ({', '.join(marks)})" if marks else "")
 
 
 def scope(grid: Grid) -> str:
-    instances = len({row.instance for row in grid.rows})
+    instances = len({row.instance for row in grid.outcome.rows})
     limit = grid.plan.limits.time
     return (
-        f"{counted(len(grid.rows), 'run')} of {counted(len(grid.methods), 'method')} on "
+        f"{counted(len(grid.outcome.rows), 'run')} of {counted(len(grid.methods), 'method')} on "
         f"{counted(instances, 'instance')}, with {f'a {limit:g} s' if limit else 'no time'} limit."
     )
 
 
 def failures(grid: Grid) -> list[str]:
     """A count, then a line for each method and status, errors first. Empty if all went well."""
-    causes: dict[tuple[str, Status], list[Row]] = defaultdict(list)
-    for row in grid.rows:
-        if row.status.failed:
-            causes[row.method, row.status].append(row)
-    if not causes:
+    failed = [row for row in grid.rows if row.status.failed]
+    if not failed:
         return []
-    ranked = sorted(causes.values(), key=lambda rows: (rows[0].status != Status.ERROR, -len(rows)))
-    lines = [f"{sum(map(len, ranked))} of {counted(len(grid.rows), 'run')} failed."]
-    lines += map(_cause, ranked[:_MOST_CAUSES])
-    if others := sum(map(len, ranked[_MOST_CAUSES:])):
-        lines.append(f"{counted(others, 'more run')} failed: see runs.csv.")
-    return lines
+    return [f"{len(failed)} of {counted(len(grid.outcome.rows), 'run')} failed.", *_causes(failed)]
+
+
+def set_apart(grid: Grid) -> Iterator[str]:
+    """The runs that have no answer although nothing went wrong."""
+    if rows := [row for row in grid.outcome.rows if row.status is Status.UNSUPPORTED]:
+        yield (
+            f"Unsupported: {counted(len(rows), 'run')} gave a method a kind of instance that it "
+            "does not take. That is no failure, and no figure counts them."
+        )
+        yield from _causes(rows)
+    if names := [*dict.fromkeys(row.instance for row in grid.rows if proves_infeasible(row))]:
+        yield f"Proven infeasible, and so without gaps: {_first_of(names)}."
 
 
 def cautions(grid: Grid) -> Iterator[str]:
+    done, planned = len(grid.outcome.rows), len(grid.plan.runs)
     if grid.plan.quick:
         yield "Quick sweep: few runs and a short limit. These figures are not for publication."
-    if len(grid.rows) < len(grid.plan.runs):
-        yield (
-            f"Partial sweep: {len(grid.rows)} of {counted(len(grid.plan.runs), 'run')} done. "
-            "The same command runs the rest."
-        )
-    if refuted := [row for row in grid.rows if row.status is Status.OPTIMAL and _beaten(row)]:
-        yield (
-            f"{counted(len(refuted), 'run')} claimed an optimum that a better value refutes, "
-            f"such as {refuted[0].method} on {refuted[0].instance}."
-        )
-    if len(grid.methods) == 1 and grid.ranking_gap == "gap_to_best":
-        yield "With one method, the gap to the best value found is zero by definition."
-    for difference in differences(grid.machines):
+    if done < planned:
+        runs = counted(planned, "run")
+        yield f"Partial sweep: {done} of {runs} done. The same command runs the rest."
+    doubts: dict[str, Callable[[Row], object]] = {
+        "claimed an optimum that a better value refutes": lambda row: (
+            row.status is Status.OPTIMAL
+            and (row.gap_to_best or row.against_best_known(row.objective) == -1)
+        ),
+        "claimed that an instance with a known answer is infeasible": lambda row: (
+            row.status is Status.INFEASIBLE and (row.best_found, row.best_known) != (None, None)
+        ),
+        "gave an answer well after the time limit": lambda row: (
+            (row.seconds_to_best or 0) > grid.deadline
+        ),
+    }
+    for phrase, applies in doubts.items():
+        if rows := [*filter(applies, grid.rows)]:
+            example = f"{rows[0].method} on {rows[0].instance}"
+            yield f"{counted(len(rows), 'run')} {phrase}, such as {example}."
+    yield from _partial_gaps(grid)
+    yield from _unequal_budgets(grid)
+    for difference in differences(grid.outcome.machines):
         yield f"These tables mix {difference}."
 
 
@@ -81,16 +95,61 @@ def distinct(texts: Iterable[str]) -> list[str]:
     return sorted(set(texts) - {""})
 
 
-def _beaten(row: Row) -> bool:
-    known = row.best_known
-    below_known = known is not None and (row.objective or 0) < known * (1 - 1e-6)
-    return below_known or (row.gap_to_best or 0) > 1e-9  # decimal optima hold to this tolerance
+def _partial_gaps(grid: Grid) -> Iterator[str]:
+    """Where a mean gap stands for fewer instances or runs than a reader would think."""
+    answered = [row for row in grid.rows if row.objective is not None]
+    instances = {row.instance for row in answered}
+    gaps = {"the optimum": "gap_to_optimum"}
+    gaps[describe_reference(grid.plan.reference)] = "gap"
+    for reference, column in gaps.items():
+        rows = [row for row in answered if getattr(row, column) is not None]
+        if rows and {row.instance for row in rows} != instances:
+            yield f"Gaps to {reference} cover {grid.coverage(rows)}: the others have no such value."
+    if grid.plan.reference == BEST_KNOWN and answered and all(r.gap is None for r in answered):
+        yield "No instance with an answer has a best known value."
+    for cell in grid.totals:
+        rows = [row for row in cell.rows if row.objective is not None]
+        if rows and {row.instance for row in rows} != instances:
+            yield f"The gaps of {cell.method} cover {grid.coverage(rows)}."
+        elif rows and (lost := sum(r.instance in instances for r in cell.rows) - len(rows)):
+            yield f"The gaps of {cell.method} leave out {counted(lost, 'run')} with no answer."
+    if grid.rows and len(instances) < len({row.instance for row in grid.rows}):
+        yield f"Gaps cover {grid.coverage(answered)}: no run has an answer to the others."
+
+
+def _unequal_budgets(grid: Grid) -> Iterator[str]:
+    """A rival that searches to the limit by design, unlike a solver that the clock cut short."""
+    searchers = [
+        cell.method
+        for cell in grid.totals
+        if cell.rows and all(row.used_limit and row.bound is None for row in cell.rows)
+    ]
+    for cell in grid.totals if searchers else ():
+        if cell.rows and grid.outcome.record(cell.rows[0]).spec.options.get("persist") is False:
+            yield (
+                f"{cell.method} stopped by its own rule, while {searchers[0]} used the whole time "
+                "limit. With the option persist=true it does so too."
+            )
+
+
+def _causes(rows: list[Row]) -> Iterator[str]:
+    causes: dict[tuple[str, Status], list[Row]] = defaultdict(list)
+    for row in rows:
+        causes[row.method, row.status].append(row)
+    ranked = sorted(causes.values(), key=lambda rows: (rows[0].status != Status.ERROR, -len(rows)))
+    yield from map(_cause, ranked[:_MOST_CAUSES])
+    if others := sum(map(len, ranked[_MOST_CAUSES:])):
+        yield f"And {counted(others, 'more run')}: see runs.csv."
+
+
+def _first_of(names: list[str]) -> str:
+    return names[0] + (f" and {len(names) - 1} more" if names[1:] else "")
 
 
 def _cause(rows: list[Row]) -> str:
     first = rows[0]
     message = first.message[:_LONGEST_MESSAGE] + "..." * (len(first.message) > _LONGEST_MESSAGE)
-    where = first.instance + (f" and {len(rows) - 1} more" if len(rows) > 1 else "")
+    where = _first_of([row.instance for row in rows])
     line = f"{first.method}, {first.status} on {where}: {message or 'no message'}"
     if others := len({row.message for row in rows}) - 1:
         line += f" (runs.csv has {counted(others, 'other message')})"

@@ -1,93 +1,64 @@
 """The report: one HTML page that needs no script and no other file, and its parts as files."""
 
-from base64 import b64encode
-from pathlib import Path
+import pkgutil
+import re
+from collections.abc import Iterator
+from importlib import import_module
+from types import ModuleType
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
-
-from sweeps.report import figures, notices, paired, tables
+from sweeps.report import figures, notices, opening, records, tables
 from sweeps.report.cells import Grid
-from sweeps.report.exports import as_csv, as_markdown
-from sweeps.report.files import write_atomically
-from sweeps.report.latex import as_latex
-from sweeps.report.paper import PaperLayout
 from sweeps.report.provenance import provenance
+from sweeps.report.rendering import as_csv, render
 from sweeps.report.style import Picture, house_style
 from sweeps.report.table import Table
-from sweeps.report.traces import Example
-from sweeps.text import printable
+from tracking import Outcome
 
 
-def write_page(folder: Path, grid: Grid) -> Path:
-    paper = PaperLayout(grid)
-    headline = [paper.reproduction(), paper.continuation(), tables.overview(grid)]
-    details = [tables.quality(grid), tables.times(grid)]
-    tests = [paired.by_quality(grid), paired.by_time(grid)]
-    pictures = _pictures(grid, folder)
+def report_files(outcome: Outcome) -> Iterator[tuple[str, str | bytes | None]]:
+    """Each file's name and content, which is ``None`` for one of ours that no longer applies."""
+    grid = Grid(outcome)
+    yield from records.solution_files(grid)
 
-    # Only files with our names are removed, so that a user's own files in these folders stay.
-    for table in [*headline, *details, *tests]:
-        _export_table(folder / "tables", table, grid.plan.name)
+    placed: list[tuple[int, Table]] = [
+        (module.PLACE, table) for module in _modules(tables) for table in module.build(grid)
+    ]
+    for _, table in placed:
+        # The label holds the sweep's name, so that one document can show several sweeps.
+        label = re.sub(r"[^A-Za-z0-9]+", "-", f"{grid.plan.name}-{table.name}")
+        yield f"tables/{table.name}.csv", as_csv(table) if table else None
+        for suffix in ("md", "tex"):
+            text = render(f"table.{suffix}", table=table, label=label) if table else None
+            yield f"tables/{table.name}.{suffix}", text
+
+    pictures: dict[str, Picture | None] = {}
+    with house_style():
+        for module in _modules(figures):
+            pictures |= module.build(grid)
     for name, picture in pictures.items():
-        _export_picture(folder / "figures", name, picture)
+        yield f"figures/{name}.svg", picture.svg if picture else None
+        yield f"figures/{name}.pdf", picture.pdf if picture else None
 
-    template = _environment().get_template("report.html.jinja")
-    page = template.render(
+    page = render(
+        "report.html",
         title=notices.heading(grid),
         scope=notices.scope(grid),
-        failures=notices.failures(grid),
-        cautions=list(notices.cautions(grid)),
-        headline=headline,
-        details=details,
-        tests=tests,
-        pictures={name: picture for name, picture in pictures.items() if picture},
+        openings={
+            "records": records.announcement(grid),
+            "answer": opening.answer(grid),
+            "failed": notices.failures(grid),
+            "apart": list(notices.set_apart(grid)),
+            "cautions": list(notices.cautions(grid)),
+        },
+        headline=[table for place, table in placed if table and place < tables.FIGURES],
+        details=[table for place, table in placed if table and place >= tables.FIGURES],
+        pictures={name: picture for name, picture in pictures.items() if picture and picture.shown},
         provenance=provenance(grid),
     )
-    write_atomically(path := folder / "report.html", page)
-    return path
+    yield "report.html", page
 
 
-def _pictures(grid: Grid, folder: Path) -> dict[str, Picture | None]:
-    example = Example(grid, folder)
-    with house_style():
-        return {
-            "gap-against-time": figures.gap_against_time(grid),
-            "convergence": example.convergence(),
-            "profile-tight": figures.profile(grid, tolerance=1e-4),  # where MIP solvers stop
-            "profile-loose": figures.profile(grid, tolerance=0.01),
-            "time-by-size": figures.time_by_size(grid),
-            "gap-by-size": figures.gap_by_size(grid),
-            "profit-by-step": example.profit_by_step(),
-            "multiplier-by-step": example.multiplier_by_step(),
-        }
-
-
-def _export_table(folder: Path, table: Table, sweep: str) -> None:
-    texts = {"md": as_markdown(table), "csv": as_csv(table), "tex": as_latex(table, sweep)}
-    for suffix, text in texts.items():
-        path = folder / f"{table.name}.{suffix}"
-        if len(table):
-            write_atomically(path, text)
-        else:
-            path.unlink(missing_ok=True)
-
-
-def _export_picture(folder: Path, name: str, picture: Picture | None) -> None:
-    for suffix in ("svg", "pdf"):
-        path = folder / f"{name}.{suffix}"
-        if picture:
-            write_atomically(path, getattr(picture, suffix))
-        else:
-            path.unlink(missing_ok=True)
-
-
-def _environment() -> Environment:
-    environment = Environment(
-        loader=PackageLoader("sweeps.report", "."),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters |= {"printable": printable, "base64": lambda svg: b64encode(svg).decode()}
-    return environment
+def _modules(package: ModuleType) -> list[ModuleType]:
+    names = (found.name for found in pkgutil.iter_modules(package.__path__))
+    modules = (import_module(f"{package.__name__}.{name}") for name in names)
+    return sorted(modules, key=lambda module: module.PLACE)

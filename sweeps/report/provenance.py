@@ -10,8 +10,8 @@ from sweeps.text import counted
 def provenance(grid: Grid) -> dict[str, list[str]]:
     """Lines of text by topic. Commits and versions are those of the runs, not of the driver."""
     plan, limits = grid.plan, grid.plan.limits
-    machines = grid.machines or [plan.driver]
-    runs_on = Counter(row.node for row in grid.rows)
+    machines = grid.outcome.machines or [plan.driver]
+    runs_on = Counter(row.node for row in grid.outcome.rows)
     time = f"{limits.time:g} s" if limits.time else "no time limit"
     memory = f"{limits.memory / 2**30:.3g} GiB" if limits.memory else "no memory limit"
     return {

@@ -1,9 +1,14 @@
 """The statistics, on plain numbers. SciPy loads on first use: the summary does without it."""
 
 import math
-from collections.abc import Mapping, Sequence
+from bisect import bisect_right
+from collections.abc import Sequence
 from functools import cache
+from itertools import count
 from statistics import fmean
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 # The customary shift of 10 s would blur every method that takes milliseconds into one.
 # This one damps only the times that are too short to measure steadily.
@@ -13,56 +18,56 @@ _MOST_FOR_EXACT_TEST = 50
 
 def margin_of_mean(values: Sequence[float]) -> float | None:
     """Half the width of Student's 95% interval for the mean. One value has none."""
-    count = len(values)
-    if count < 2:
+    size = len(values)
+    if size < 2:
         return None
     if min(values) == max(values):
         return 0.0
     mean = fmean(values)
-    variance = math.fsum((value - mean) ** 2 for value in values) / (count - 1)
-    return _t_quantile(count - 1) * math.sqrt(variance / count)
+    variance = math.fsum((value - mean) ** 2 for value in values) / (size - 1)
+    return _t_quantile(size - 1) * math.sqrt(variance / size)
 
 
 def shifted_geometric_mean(times: Sequence[float], shift: float = SHIFT_SECONDS) -> float:
     return shift * math.expm1(fmean(math.log1p(time / shift) for time in times))
 
 
-def signed_rank_test(differences: Sequence[float]) -> tuple[float, float]:
+def signed_rank_test(differences: ArrayLike) -> tuple[float, float]:
     """Wilcoxon's two-sided test: the sum of the signed ranks, and its p-value. Zeros are dropped.
 
     Up to 50 differences the p-value is exact, ties included. SciPy's is so only without ties.
     """
-    import numpy as np
-    from scipy.stats import rankdata, wilcoxon
-
-    nonzero = np.array([difference for difference in differences if difference])
-    if not nonzero.size:
-        return 0.0, 1.0
-    ranks = rankdata(abs(nonzero))
-    above, below = float(ranks[nonzero > 0].sum()), float(ranks[nonzero < 0].sum())
+    nonzero = np.extract(differences, differences)
+    _, place, tied = np.unique(abs(nonzero), return_inverse=True, return_counts=True)
+    doubled = (2 * tied.cumsum() - tied + 1)[place]  # ties give half ranks
+    total = int(doubled @ np.sign(nonzero))
     if nonzero.size > _MOST_FOR_EXACT_TEST:
-        return above - below, float(wilcoxon(nonzero, method="asymptotic").pvalue)
+        return total / 2, math.erfc(abs(total) / math.sqrt(2 * np.square(doubled * 1.0).sum()))
 
-    # ways[s] counts the choices of signs whose positive ranks sum to s / 2. Ties give half ranks.
-    ways = np.zeros(round(2 * (above + below)) + 1)
+    ways = np.zeros(doubled.sum() + 1)  # how many choices of signs give each sum of positive ranks
     ways[0] = 1
-    for doubled in (2 * ranks).astype(int):
-        ways[doubled:] = ways[doubled:] + ways[:-doubled]
-    tail = ways[: round(2 * min(above, below)) + 1].sum() / ways.sum()
-    return above - below, min(1.0, 2 * float(tail))
+    for rank in doubled:
+        ways[rank:] = ways[rank:] + ways[:-rank]
+    tail = ways[: (doubled.sum() - abs(total)) // 2 + 1].sum() / ways.sum()
+    return total / 2, min(1.0, 2 * float(tail))
 
 
-def holm(p_values: Sequence[float]) -> list[float]:
-    """The p-values adjusted by Holm's step-down method, in the order given."""
-    adjusted, floor = [0.0] * len(p_values), 0.0
-    for rank, index in enumerate(sorted(range(len(p_values)), key=p_values.__getitem__)):
-        floor = adjusted[index] = min(1.0, max(floor, (len(p_values) - rank) * p_values[index]))
-    return adjusted
+def corrected(
+    p_values: Sequence[float], least: Sequence[float], level: float
+) -> tuple[list[float], list[bool]]:
+    """The p-values corrected for the whole family, and whether each test could tell anything.
 
-
-def performance_ratios(problems: Sequence[Mapping[str, float]], method: str) -> list[float]:
-    """Dolan and Moré's ratios, sorted. A problem holds the times of the methods that solved it."""
-    return sorted(times[method] / min(times.values()) for times in problems if method in times)
+    A test whose `least` possible p-value could not pass the correction cannot err, so it need not
+    count (Tarone's rule). The others get Holm's step-down correction.
+    """
+    ordered = sorted(least)
+    size = next(size for size in count(1) if bisect_right(ordered, level / size) <= size)
+    able = [each <= level / size for each in least]
+    adjusted, floor = [min(1.0, size * p_value) for p_value in p_values], 0.0
+    family = sorted((at for at in range(len(able)) if able[at]), key=p_values.__getitem__)
+    for rank, at in enumerate(family):
+        floor = adjusted[at] = min(1.0, max(floor, (len(family) - rank) * p_values[at]))
+    return adjusted, able
 
 
 @cache

@@ -10,19 +10,22 @@ from dataclasses import dataclass
 from typing import Any
 
 import matplotlib.style
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import LogLocator, NullLocator
+from matplotlib.ticker import LogLocator, NullLocator, PercentFormatter
+from numpy.typing import ArrayLike
 
 from sweeps.text import printable
 from tracking import METHOD_COLOURS
 
+SHORTEST_TIME = 1e-6  # zero has no ratio and no place on a logarithmic axis
 # Nobody can tell fifteen colours apart, so markers and dashes differ too.
 _MARKERS = "osD^vPX<>ph*d"
 _DASHES = ("-", "--", "-.", (0, (5, 1, 1, 1, 1, 1)))
-_WIDTH, _PLOT_HEIGHT, _LEGEND_LINE = 4.8, 3.1, 0.17  # inches
+WIDTH, _PLOT_HEIGHT, _LEGEND_LINE = 4.8, 3.1, 0.17  # inches
 _LEGEND_WIDTH = 54  # characters
 _SETTINGS: dict[str, Any] = {
     "text.parse_math": False,  # a dollar sign in a name is a dollar sign
@@ -48,6 +51,7 @@ class Picture:
     caption: str
     svg: bytes
     pdf: bytes
+    shown: bool  # one that adds nothing to the page is only written to its files
 
 
 class Plot:
@@ -59,7 +63,7 @@ class Plot:
         self._methods = list(methods)
         self._drawn: set[str] = set()
 
-    def draw(self, method: str, x: Sequence[float], y: Sequence[float], **changes: Any) -> None:
+    def draw(self, method: str, x: ArrayLike, y: ArrayLike, **changes: Any) -> None:
         self._drawn.add(method)
         self.axes.plot(x, y, **self._look(method) | changes)
 
@@ -79,17 +83,23 @@ class Plot:
         self.axes.yaxis.set_minor_locator(NullLocator())
         self.axes.yaxis.set_major_formatter(lambda gap, _: f"{100 * gap:g}%")
 
-    def finish(self, caption: str) -> Picture | None:
+    def shares_on_y(self) -> None:
+        self.axes.set_ylim(-0.03, 1.03)
+        self.axes.yaxis.set_major_formatter(PercentFormatter(1))
+
+    def curve(self, method: str, x: ArrayLike, y: ArrayLike) -> None:
+        """Steps over many points. The marks are staggered, as curves often coincide."""
+        every = max(np.size(x) // 5, 1)
+        marks = slice(every * self._methods.index(method) // len(self._methods), None, every)
+        self.draw(method, x, y, drawstyle="steps-post", markevery=marks)
+
+    def finish(self, caption: str, covers: str, *, shown: bool = True) -> Picture | None:
         """The plot with its legend, or nothing if nothing was drawn."""
         methods = [method for method in self._methods if method in self._drawn]
         if not methods:
             return None
         self._add_legend(methods)
-        svg, pdf = io.BytesIO(), io.BytesIO()
-        self._figure.savefig(svg, format="svg", metadata={"Date": None})
-        self._figure.set_layout_engine(None)  # laid out once is enough
-        self._figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
-        return Picture(caption, svg.getvalue(), pdf.getvalue())
+        return picture(self._figure, caption, covers, shown=shown)
 
     def _add_legend(self, methods: list[str]) -> None:
         """Below the axes. The figure grows to hold it."""
@@ -100,7 +110,7 @@ class Plot:
         marks = [Line2D([], [], **self._look(method)) for method in methods]
         self._figure.legend(marks, labels, loc="outside lower center", ncols=columns)
         lines = math.ceil(sum(label.count("\n") + 1 for label in labels) / columns)
-        self._figure.set_size_inches(_WIDTH, _PLOT_HEIGHT + _LEGEND_LINE * lines)
+        self._figure.set_size_inches(WIDTH, _PLOT_HEIGHT + _LEGEND_LINE * lines)
 
     def _look(self, method: str) -> dict[str, Any]:
         index = self._methods.index(method)
@@ -109,6 +119,17 @@ class Plot:
             "marker": _MARKERS[index % len(_MARKERS)],
             "linestyle": _DASHES[index % len(_DASHES)],
         }
+
+
+def picture(figure: Figure, caption: str, covers: str, *, shown: bool = True) -> Picture:
+    """A figure that `covers` only some instances says so itself, as it travels without the page."""
+    if covers:
+        figure.suptitle(f"Covers {covers}", fontsize="medium")
+    svg, pdf = io.BytesIO(), io.BytesIO()
+    figure.savefig(svg, format="svg", metadata={"Date": None})
+    figure.set_layout_engine(None)  # laid out once is enough
+    figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
+    return Picture(caption, svg.getvalue(), pdf.getvalue(), shown)
 
 
 @contextmanager

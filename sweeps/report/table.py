@@ -1,13 +1,21 @@
 """A table, apart from the format that it is written in."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+import re
+from collections.abc import Callable, Container, Iterator, Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from functools import cached_property
 from itertools import groupby
+
+from rich.cells import cell_len
 
 from sweeps.text import printable
 
 MISSING = "-"
+GUTTER = 2  # characters between columns
+_LEAST_ROOM = 40  # characters of a panel that are left for figures, however long its keys are
+_LONGEST_HEADER = 16  # characters; a longer one, a method with options, takes several lines
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,13 +45,26 @@ class Column:
     values: Sequence[Value]
     show: Callable[[float], str] | None = None  # how to write a number; text has none
     under: str = ""  # a heading shared with its neighbours
+    shown: bool = True  # a column that tells a reader nothing stands in the CSV file alone
+    bold: Container[int] = ()  # the rows in which it holds the best entry
+    csv_name: str = ""  # if that is not its heading and its header
 
     @property
-    def numeric(self) -> bool:
-        return self.show is not None
+    def name(self) -> str:
+        return f"{self.under} {self.header}".strip()
 
+    @cached_property
     def texts(self) -> list[str]:
         return [_text(value, self.show or str) for value in self.values]
+
+    @property
+    def header_lines(self) -> list[str]:
+        header = printable(self.header)
+        return re.split(r"(?<=[:,])(?=.)", header) if len(header) > _LONGEST_HEADER else [header]
+
+    @cached_property
+    def width(self) -> int:
+        return max(map(cell_len, {*self.header_lines, *self.texts}))
 
 
 @dataclass(frozen=True)
@@ -54,29 +75,43 @@ class Table:
     notes: Sequence[str] = ()
     keys: int = 1  # how many leading columns identify a row
     sections: Column | None = None  # rows with the same value here stand under one heading
+    csv_columns: Sequence[Column] = ()  # if programs are better served by another shape
 
     def __len__(self) -> int:
         return len(self.columns[0].values)
 
-    def spans(self) -> list[tuple[str, int]]:
-        """The shared headings with the number of columns under each, or nothing if none is."""
-        unders = [printable(column.under) for column in self.columns]
-        return [(text, len(list(run))) for text, run in groupby(unders)] if any(unders) else []
+    def panels(self, width: float = math.inf) -> list["Table"]:
+        """What a reader sees, cut into parts of `width` characters that each repeat the keys."""
+        keys, rest = list(self.columns[: self.keys]), self.columns[self.keys :]
+        room = max(width - _width(keys) - GUTTER, _LEAST_ROOM)
+        parts: list[list[Column]] = [[]]
+        for block in blocks([c for c in rest if c.shown and set(c.texts) != {MISSING}]):
+            for piece in [block] if _width(block) <= room else [[column] for column in block]:
+                if parts[-1] and _width(parts[-1] + piece) > room:
+                    parts.append([])
+                parts[-1] += piece
+        return [replace(self, columns=keys + part) for part in parts]
 
-    def headers(self) -> list[str]:
-        return [printable(column.header) for column in self.columns]
+    def body(self) -> Iterator[tuple[str, list[int]]]:
+        """Each section's heading and the numbers of its rows. Without sections it is empty."""
+        headings = self.sections.texts if self.sections else [""] * len(self)
+        for heading, rows in groupby(range(len(self)), headings.__getitem__):
+            yield heading, list(rows)
 
-    def body(self) -> Iterator[tuple[str, list[tuple[str, ...]]]]:
-        """Each section's heading and its rows as text. Without sections the heading is empty."""
-        headings = self.sections.texts() if self.sections else [""] * len(self)
-        rows = zip(*(column.texts() for column in self.columns), strict=True)
-        for heading, members in groupby(zip(headings, rows, strict=True), lambda pair: pair[0]):
-            yield heading, [row for _, row in members]
+
+def blocks(columns: Sequence[Column]) -> list[list[Column]]:
+    """The neighbours that share a heading. A column without one stands alone."""
+    return [list(block) for _, block in groupby(columns, lambda c: c.under or id(c))]
 
 
 def percent(share: float) -> str:
     """Two decimals, or two digits where those would make a small gap look like none."""
-    return f"{share:.2%}" if abs(share) >= 0.001 else f"{100 * share:.2g}%"
+    return f"{share:.2%}" if abs(share) >= 0.001 else f"{Decimal(f'{100 * share:.2g}'):f}%"
+
+
+def rate(share: float) -> str:
+    """Whole percents, which read as none or all only if it is so."""
+    return percent(share) if 0 < min(share, 1 - share) < 0.01 else f"{share:.0%}"
 
 
 def seconds(time: float) -> str:
@@ -84,6 +119,23 @@ def seconds(time: float) -> str:
     if time <= 0:
         return "0"
     return f"{time:.{max(0, 2 - math.floor(math.log10(float(f'{time:.3g}'))))}f}"
+
+
+def objective(value: float) -> str:
+    """A whole number in full, and another without the noise of its sum."""
+    return str(value) if isinstance(value, int) else f"{value:.12g}"
+
+
+def p_text(p_value: float) -> str:
+    return "<0.001" if p_value < 0.001 else f"{p_value:.3f}"
+
+
+def _width(columns: Sequence[Column]) -> int:
+    widths = (
+        max(cell_len(printable(block[0].under)) + GUTTER, sum(c.width + GUTTER for c in block))
+        for block in blocks(columns)
+    )
+    return sum(widths) - GUTTER
 
 
 def _text(value: Value, show: Callable[[float], str]) -> str:

@@ -1,40 +1,43 @@
-"""Tables as plain text, which reads the same in a terminal and in a log."""
+"""The summary as plain text, which reads the same in a terminal and in a log."""
 
+import io
 import textwrap
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
-from itertools import groupby
+from collections.abc import Iterable
 
+import rich.box
+import rich.console
+import rich.table
 from rich.cells import cell_len
 
-from sweeps.report import notices, tables
+from sweeps.report import notices, opening, records
 from sweeps.report.cells import Grid
-from sweeps.report.paper import PaperLayout
-from sweeps.report.table import Table
+from sweeps.report.table import GUTTER, Column, Table, blocks
+from sweeps.report.tables import by_group, overview, paper
 from sweeps.text import printable
+from tracking import Outcome
 
 WIDTH = 100
 _TABLE_WIDTH = 120  # enough for the paper's Table 2
-_GUTTER = "  "
 _MOST_ROWS = 60
+_RULED_HEAD = rich.box.Box("    \n    \n -- \n" + "    \n" * 5, ascii=True)
 
 
-def summary_text(grid: Grid) -> str:
-    blocks = [
+def print_summary(outcome: Outcome) -> None:
+    grid = Grid(outcome)
+    parts = [
+        paragraphs(records.announcement(grid)),
         paragraphs(notices.failures(grid)),
-        paragraphs([notices.heading(grid), notices.scope(grid), *notices.cautions(grid)]),
+        paragraphs([notices.heading(grid), notices.scope(grid), *opening.answer(grid)]),
+        paragraphs([*notices.set_apart(grid), *notices.cautions(grid)]),
     ]
     if grid.rows:
-        paper = PaperLayout(grid)
-        shown = [paper.reproduction(), paper.continuation()]
-        if not paper.sizes:
-            shown = [tables.overview(grid, intervals=False)]
-        blocks += map(as_text, shown)
+        shown = [*filter(None, paper.build(grid))] or overview.build(grid, intervals=False)
+        parts += map(as_text, shown)
         if len(grid.cells) <= _MOST_ROWS:
-            blocks.append(as_text(tables.means(grid)))
+            parts.append(as_text(by_group.means(grid)))
         else:
-            blocks.append("The means in each row are too many to print: see the report.")
-    return "\n\n".join(filter(None, blocks))
+            parts.append("The means in each row are too many to print: see the report.")
+    print("\n\n".join(filter(None, parts)), flush=True)
 
 
 def paragraphs(texts: Iterable[str]) -> str:
@@ -43,67 +46,38 @@ def paragraphs(texts: Iterable[str]) -> str:
 
 
 def as_text(table: Table) -> str:
-    """Nothing is cut or wrapped: a table that is too wide goes on below, with its keys again."""
-    panels = "\n\n".join("\n".join(_lines(panel)) for panel in _panels(table))
+    """Nothing is cut: a table that is too wide goes on below, with its keys again."""
+    panels = "\n\n".join(map(_panel_text, table.panels(_TABLE_WIDTH)))
     notes = textwrap.fill(printable(" ".join(table.notes)), WIDTH, break_on_hyphens=False)
     return "\n".join(filter(None, [paragraphs([table.title]), panels, notes]))
 
 
-def _panels(table: Table) -> Iterator[Table]:
-    keys = list(table.columns[: table.keys])
-    columns = keys
-    rest = table.columns[table.keys :]
-    for _, together in groupby(rest, lambda column: column.under or id(column)):
-        block = list(together)
-        wider = replace(table, columns=columns + block)
-        if len(columns) > len(keys) and _joint_width(_widths(wider)) > _TABLE_WIDTH:
-            yield replace(table, columns=columns)
-            columns = keys
-        columns = columns + block
-    yield replace(table, columns=columns)
+def _panel_text(panel: Table) -> str:
+    """Rich has no headings that span columns, so each block is a table of its own."""
+    sides = rich.table.Table.grid(padding=(0, GUTTER))
+    sides.add_row(*(_block(panel, columns) for columns in blocks(panel.columns)))
+    text = io.StringIO()
+    plain = {"markup": False, "emoji": False, "highlight": False, "color_system": None}
+    rich.console.Console(file=text, width=10**5, force_jupyter=False, **plain).print(sides)  # type: ignore[arg-type]
+    return "\n".join(line.rstrip() for line in text.getvalue().splitlines()).strip("\n")
 
 
-def _lines(table: Table) -> Iterator[str]:
-    widths = _widths(table)
-
-    def line(texts: Sequence[str]) -> str:
-        padded = []
-        for text, width, column in zip(texts, widths, table.columns, strict=True):
-            padding = " " * (width - cell_len(text))
-            padded.append(padding + text if column.numeric else text + padding)
-        return _GUTTER.join(padded).rstrip()
-
-    if spans := list(_spans(table)):
-        headings = (_span_text(text, widths[columns]) for text, columns in spans)
-        yield _GUTTER.join(headings).rstrip()
-    yield line(table.headers())
-    yield "-" * _joint_width(widths)
-    for index, (heading, rows) in enumerate(table.body()):
+def _block(panel: Table, columns: list[Column]) -> rich.table.Table:
+    under = printable(columns[0].under)
+    block = rich.table.Table(
+        title=under or " ",
+        title_justify="center" if columns[1:] else "right",
+        min_width=cell_len(under),
+        box=_RULED_HEAD,
+        padding=(0, GUTTER - 1, 0, 0),
+        show_edge=False,
+        pad_edge=False,
+    )
+    for column in columns:
+        block.add_column(printable(column.header), justify="right" if column.show else "left")
+    for heading, rows in panel.body():
         if heading:
-            yield "\n" * (index > 0) + heading
-        yield from map(line, rows)
-
-
-def _span_text(text: str, widths: list[int]) -> str:
-    room = _joint_width(widths) - cell_len(text)
-    if len(widths) == 1 or not text or room < 4:
-        return " " * room + text
-    return f"{'-' * (room // 2 - 1)} {text} {'-' * (room - room // 2 - 1)}"
-
-
-def _widths(table: Table) -> list[int]:
-    named = zip(table.headers(), table.columns, strict=True)
-    widths = [max(map(cell_len, [header, *column.texts()])) for header, column in named]
-    for text, columns in _spans(table):
-        widths[columns.start] += max(0, cell_len(text) - _joint_width(widths[columns]))
-    return widths
-
-
-def _spans(table: Table) -> Iterator[tuple[str, slice]]:
-    start = 0
-    for text, count in table.spans():
-        yield text, slice(start, start := start + count)
-
-
-def _joint_width(widths: Sequence[int]) -> int:
-    return sum(widths) + len(_GUTTER) * (len(widths) - 1)
+            block.add_row("\n" * (rows[0] > 0) + heading * (columns[0] is panel.columns[0]))
+        for row in rows:
+            block.add_row(*(column.texts[row] for column in columns))
+    return block

@@ -1,29 +1,39 @@
-"""Writes runs.csv and the report, and prints the summary."""
+"""Writes runs.csv and the report."""
 
-from dataclasses import fields
 from pathlib import Path
 
-from sweeps.report.cells import Grid
-from sweeps.report.exports import csv_text
-from sweeps.report.files import write_atomically
-from sweeps.report.terminal import summary_text
-from tracking import Outcome, Row, load_outcome
+from qkp.io import save
+from qkp.problem import InputError
+from sweeps.report.runs import runs_table
+from tracking import Outcome, StorageError, load_outcome
 
 
 def write_runs_csv(folder: Path, outcome: Outcome) -> None:
-    names = [field.name for field in fields(Row)]
-    rows = ([getattr(row, name) for name in names] for row in outcome.rows)
-    write_atomically(folder / "runs.csv", csv_text([names, *rows]))
+    from sweeps.report.rendering import csv_text
 
-
-def print_summary(outcome: Outcome) -> None:
-    print(summary_text(Grid(outcome)), flush=True)
+    names, rows = runs_table(outcome)
+    _write(folder / "runs.csv", csv_text([names, *rows]))
 
 
 def write_report(folder: Path, outcome: Outcome | None = None) -> Path:
-    """Write runs.csv, tables/, figures/ and report.html, and return the path of the last."""
-    from sweeps.report.page import write_page
+    """Write runs.csv, solutions/, tables/, figures/ and report.html, and return the last's path."""
+    from sweeps.report.page import report_files
 
     outcome = outcome or load_outcome(folder)
     write_runs_csv(folder, outcome)
-    return write_page(folder, Grid(outcome))
+    for name, content in report_files(outcome):
+        _write(folder / name, content)
+    return folder / "report.html"
+
+
+def _write(path: Path, content: str | bytes | None) -> None:
+    try:
+        if content is None:
+            path.unlink(missing_ok=True)
+        else:
+            path.parent.mkdir(exist_ok=True)
+            save(path, content)
+    except OSError as error:
+        raise StorageError(f"cannot write {path}: {error.strerror}") from None
+    except InputError as error:
+        raise StorageError(str(error)) from None

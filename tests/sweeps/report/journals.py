@@ -1,9 +1,11 @@
 """Journals of made-up runs, so that a test can state exactly what a report is given."""
 
+import csv
 from dataclasses import dataclass, field
 
 from qkp.problem.limits import Limits
 from qkp.problem.result import Result, Status
+from sweeps.report.rendering import as_csv
 from tracking.journal import Journal
 from tracking.record import Label, Machine, Plan, Record, RunSpec, stable_hash
 from tracking.rows import load_outcome
@@ -29,6 +31,12 @@ class Run:
     content: str = ""  # what lies behind the instance's name
     machine: Machine = MACHINE
     trace: dict = field(default_factory=dict)
+    improvements: list = field(default_factory=list)  # none, as in an older journal
+    metrics: dict = field(default_factory=dict)
+    items: list = field(default_factory=list)
+    options: dict = field(default_factory=dict)
+    tolerance: float = 0
+    proven: bool = False
 
 
 def write_sweep(folder, runs, limit=600, **plan_fields):
@@ -37,12 +45,12 @@ def write_sweep(folder, runs, limit=600, **plan_fields):
     for run in runs:
         run_id = stable_hash(run.method, run.instance, run.repetition)
         group = run.group or f"n={run.n}, density={run.density}"
-        label = labels[run_id] = Label(
-            run.method, group, run.instance, run.n, run.density, run.repetition, run.best_known
-        )
+        place = run.method, group, run.instance, run.n, run.density, run.repetition
+        label = labels[run_id] = Label(*place, run.best_known, run.tolerance, run.proven)
         if run.status:
             name = run.method.partition(":")[0]
-            spec = RunSpec({"hash": run.content or run.instance}, name, {}, "code", limits, 0)
+            content = {"hash": run.content or run.instance}
+            spec = RunSpec(content, name, run.options, "code", limits, 0)
             records.append(Record(run_id, spec, label, _result(run, name), run.machine, 0.0))
     defaults = {"name": "trial", "title": "A trial", "command": "qkp sweep trial", "seed": 7}
     defaults |= {"quick": False, "reference": "best-found", "driver": MACHINE}
@@ -50,6 +58,11 @@ def write_sweep(folder, runs, limit=600, **plan_fields):
         for entry in [Plan(**defaults | plan_fields, limits=limits, runs=labels), *records]:
             journal.append(entry)
     return load_outcome(folder)
+
+
+def read(table):
+    """The rows of a table, from its CSV form."""
+    return list(csv.DictReader(as_csv(table).splitlines()))
 
 
 def _result(run, name):
@@ -63,4 +76,7 @@ def _result(run, name):
         seconds=run.seconds,
         message=run.message,
         trace=run.trace,
+        improvements=run.improvements,
+        metrics=run.metrics,
+        items=run.items,
     )

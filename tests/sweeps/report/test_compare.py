@@ -54,6 +54,22 @@ def test_a_regression_fails_only_when_asked(compare):
     assert "Regression: 1 run" in text
 
 
+def test_two_names_for_using_the_whole_limit_are_the_same_ending(compare):
+    before = replace(BASE, seconds=599.9)
+    code, text = compare([before], [replace(BASE, seconds=600.1, status="time_limit")], GATE)
+    assert (code, "Worse" in text) == (0, False)
+
+
+@pytest.mark.parametrize(("after", "status"), [(-1001, 1), (-999, 0)])
+def test_a_negative_objective_is_worse_when_lower(compare, after, status):
+    assert compare([Run("a", "i", -1000)], [Run("a", "i", after)], GATE)[0] == status
+
+
+def test_a_lost_proof_of_infeasibility_is_a_regression(compare):
+    proof = Run("a", "i", None, status="infeasible")
+    assert compare([proof], [replace(proof, status="not_found")], GATE)[0] == 1
+
+
 def test_a_loss_of_one_in_a_huge_objective_is_seen(compare):
     assert compare([Run("a", "i", 2**61 + 1)], [Run("a", "i", 2**61)], GATE)[0] == 1
 

@@ -7,9 +7,8 @@ from hypothesis import strategies as st
 from scipy.stats import rankdata
 
 from sweeps.report.stats import (
-    holm,
+    corrected,
     margin_of_mean,
-    performance_ratios,
     shifted_geometric_mean,
     signed_rank_test,
 )
@@ -53,13 +52,15 @@ def test_many_differences_use_the_normal_approximation():
 
 
 def test_holms_correction_steps_down_and_never_reorders():
-    assert holm([0.01, 0.04, 0.03, 0.005]) == pytest.approx([0.03, 0.06, 0.06, 0.02])
-    assert holm([0.7, 0.6]) == [1, 1]
+    adjusted, _ = corrected([0.01, 0.04, 0.03, 0.005], [0] * 4, 0.05)
+    assert adjusted == pytest.approx([0.03, 0.06, 0.06, 0.02])
+    assert corrected([0.7, 0.6], [0, 0], 0.05)[0] == [1, 1]
 
 
-def test_a_ratio_is_to_the_fastest_method_that_solved_the_problem():
-    problems = [{"a": 6, "b": 2}, {"a": 5}, {"b": 1}, {}]
-    assert performance_ratios(problems, "a") == [1, 3]
+def test_a_test_that_could_never_pass_costs_the_others_nothing_and_does_not_pass():
+    adjusted, able = corrected([0.02, 0.03125, 0.03125], [1e-6, 0.03125, 0.03125], 0.05)
+    assert able == [True, False, False]
+    assert adjusted == pytest.approx([0.02, 0.0625, 0.0625])
 
 
 @pytest.mark.parametrize(
@@ -71,7 +72,8 @@ def test_seconds_keep_three_digits(time, text):
 
 
 @pytest.mark.parametrize(
-    ("share", "text"), [(0, "0%"), (0.089, "8.90%"), (1.2e-5, "0.0012%"), (-0.002, "-0.20%")]
+    ("share", "text"),
+    [(0, "0%"), (0.089, "8.90%"), (1.2e-5, "0.0012%"), (-0.002, "-0.20%"), (8.2e-7, "0.000082%")],
 )
 def test_a_small_gap_never_reads_as_zero(share, text):
     assert percent(share) == text

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 from rich.cells import cell_len
 
-from sweeps.report.writing import print_summary
+from sweeps.report import print_summary
 from tests.sweeps.report.journals import MACHINE, Run, write_sweep
 
 
@@ -38,7 +38,7 @@ def test_table_1_has_the_papers_figures_beside_ours(summary):
         "50 0.8 2 0.00200 2.985 15.00% 8.9% 305 35.346 cplex 1/2",
         "50 0.8 7.00% 10.00% 1.00 0%",
     ]
-    assert rows_of(text, "original") == ["original cplex 2/2 305 0% 10.00% 10.00% 50.00% (1) 1"]
+    assert rows_of(text, "original")[-1] == "original cplex 2/2 305 0% 10.00% 10.00% 50.00% (1) 1"
 
 
 def test_table_2_marks_our_rows_and_names_each_solver_that_ran(summary):
@@ -49,14 +49,14 @@ def test_table_2_marks_our_rows_and_names_each_solver_that_ran(summary):
         Run("mccormick", "i2", None, status="licence_limit", n=200, solver="cplex"),
     ]
     text = summary(runs, paper_table=2, reference="mccormick")
-    assert rows_of(text, "*10")[0].startswith("*10 0.8 1 - - - - 1.00 - 0% -")
-    means = "200 0.8 3 - 206.114 - 10.8% 1.00 (2) 342.467 2.00% (2) 0.383%"
+    assert rows_of(text, "*10")[0].startswith("*10 0.8 1 - - 1.00 - 0% -")
+    means = "200 0.8 3 206.114 10.8% 1.00 (2) 342.467 2.00% (2) 0.383%"
     assert rows_of(text, "200")[0] == f"{means} highs 1, scip 1 0/3"
 
 
 def test_a_papers_table_survives_having_its_methods_replaced(summary):
     text = summary([Run("greedy", "i", seconds=0.25)], paper_table=1)
-    assert rows_of(text, "50") == ["50 0.8 1 - 2.985 - 8.9% - 35.346 - -", "50 0.8 0.250 -"]
+    assert rows_of(text, "50") == ["50 0.8 1 2.985 8.9% 35.346", "50 0.8 0.250"]
 
 
 def test_failures_come_first_and_unexplained_ones_lead(summary):
@@ -113,10 +113,109 @@ def test_the_summary_and_runs_csv_load_no_slow_library(tmp_path):
     write_sweep(tmp_path, [Run("a", "i0"), Run("a", "i1", seconds=2)])
     program = """
 import pathlib, sys
-from sweeps.report.writing import load_outcome, print_summary, write_runs_csv
+from sweeps.report import print_summary, write_runs_csv
+from tracking import load_outcome
 outcome = load_outcome(folder := pathlib.Path(sys.argv[1]))
 print_summary(outcome)
 write_runs_csv(folder, outcome)
-assert not {"matplotlib", "scipy", "jinja2"} & set(sys.modules)
+assert not {"matplotlib", "scipy.stats", "pandas"} & set(sys.modules)
 """
     subprocess.run([sys.executable, "-c", program, tmp_path], check=True)
+
+
+def contest(**objectives):
+    """Twelve instances, on each of which a method finds its objective."""
+    return [Run(name, f"i{k}", z) for k in range(12) for name, z in objectives.items()]
+
+
+def words(text):
+    return " ".join(text.split())
+
+
+def test_the_summary_says_who_won_by_how_much_and_how_surely(summary):
+    text = words(summary(contest(poor=50, mine=100, hybrid=98)))
+    assert "mine wins: it finds better values than hybrid and poor (p at most 0.001," in text
+    assert "mine lies 0% below the best value found on average, and hybrid 2.00%." in text
+    assert "Against hybrid, mine is ahead on 12 of 12 instances, behind on 0" in text
+
+
+def test_between_equal_values_the_time_decides(summary):
+    runs = contest(a=100, b=100, c=90)
+    text = words(summary([replace(run, seconds=0.1) if run.method == "b" else run for run in runs]))
+    assert "b and a find equally good values on every instance" in text
+    assert "b finds better values than c" in text
+    assert "b ends sooner than a" in text
+
+
+def test_one_instance_names_no_winner_however_many_seeds_it_has(summary):
+    runs = [Run(name, "i", z, repetition=r) for r in range(30) for name, z in (("a", 9), ("b", 5))]
+    text = summary(runs)
+    assert "Too few instances to rank the methods" in text
+    assert "wins" not in text
+
+
+@pytest.mark.parametrize(
+    ("runs", "plan", "notice"),
+    [
+        (
+            [Run("a", "i0", best_known=100), Run("a", "i1"), Run("a", "i2")],
+            {"reference": "best-known"},
+            "Gaps to the best known value cover only 1 of 3 instances",
+        ),
+        (
+            [Run("a", "i0", status="optimal"), Run("a", "i1")],
+            {},
+            "Gaps to the optimum cover only 1 of 2 instances",
+        ),
+        (
+            [*contest(a=100), Run("b", "i0"), Run("b", "i1", None, status="not_found")],
+            {},
+            "The gaps of b cover only 1 of 12 instances.",
+        ),
+        (
+            [Run("a", "i"), Run("a", "i", None, status="not_found", repetition=1)],
+            {},
+            "The gaps of a leave out 1 run with no answer.",
+        ),
+        (
+            [Run("a", "i"), Run("b", "i", None, status="unsupported", message="no conflicts")],
+            {},
+            "b, unsupported on i: no conflicts",
+        ),
+        (
+            [Run("a", "i", None, status="infeasible")],
+            {},
+            "Proven infeasible, and so without gaps: i.",
+        ),
+        (
+            [Run("a", "i", None, status="infeasible"), Run("b", "i")],
+            {},
+            "1 run claimed that an instance with a known answer is infeasible, such as a on i.",
+        ),
+        (
+            [Run("a", "i", seconds=14)],
+            {"limit": 1},
+            "1 run gave an answer well after the time limit",
+        ),
+        (
+            [Run("hybrid", "i", seconds=0.1, options={"persist": False}), Run("b", "i")],
+            {"limit": 1},
+            "hybrid stopped by its own rule, while b used the whole time limit.",
+        ),
+        ([Run("a", "i", -9, best_known=-10, proven=True)], {}, "listed as proven optima"),
+    ],
+)
+def test_what_a_reader_must_know_stands_above_the_tables(summary, runs, plan, notice):
+    top = words(summary(runs, **plan)).partition("Each method over all instances")[0]
+    assert notice in top
+    assert "failed" not in top
+
+
+def test_a_beaten_value_comes_first(summary):
+    text = summary([Run("a", "i", 101, best_known=100), Run("b", "i", None, status="error")])
+    assert text.startswith("The best known value is beaten on 1 instance.")
+    assert text.splitlines()[1] == "i: 101 against 100, by a, in solutions/i.json"
+
+
+def test_the_rounding_of_a_value_in_an_older_journal_is_no_record(summary):
+    assert "beaten" not in summary([Run("a", "i", 12.34, best_known=12.3)])

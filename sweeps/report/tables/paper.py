@@ -6,11 +6,14 @@ Programs", 2025.
 
 from collections.abc import Callable
 from dataclasses import replace
+from operator import attrgetter
 from typing import NamedTuple
 
-from qkp.problem import Status
-from sweeps.report.cells import Cell, Grid, describe_reference
+from sweeps.report.cells import Cell, Grid, describe_reference, own_seconds
+from sweeps.report.columns import has_other_solver
 from sweeps.report.table import Column, Share, Table, Value, percent, seconds
+
+PLACE = 10
 
 
 class Published(NamedTuple):
@@ -34,6 +37,11 @@ _PUBLISHED = {
     },
 }
 _RUNS_NOTE = "A mean that covers fewer runs than its row plans gives their number in brackets."
+
+
+def build(grid: Grid) -> list[Table]:
+    layout = PaperLayout(grid)
+    return [layout.reproduction(), layout.continuation()]
 
 
 class PaperLayout:
@@ -63,11 +71,13 @@ class PaperLayout:
         if self.number == 2:
             columns += self._beside(f"{solver} gap", solver, "solver_gap", "solver_gap")
         columns += [
-            Column("solver", self._each(solver, lambda cell: cell.solver)),
-            Column("limit", self._each(solver, _at_limit), str, "at"),
+            Column("solver", self._each(solver, attrgetter("solver"))),
+            Column(
+                "limit", self._each(solver, lambda c: Share(c.at_limit, len(c.rows))), str, "at"
+            ),
         ]
         reference = describe_reference(self.grid.plan.reference)
-        notes = [f"Rollout's gap is |z - r| / r, where r is {reference}: none if r is 0."]
+        notes = [f"Rollout's gap is |z - r| / |r|, where r is {reference}: none if r is 0."]
         if self.number == 2:
             notes.append("McCormick's gap is the solver's own when it stopped.")
         notes.append(
@@ -86,7 +96,7 @@ class PaperLayout:
         title = f"The rows of the paper's Table {self.number}: seconds, and gaps to the optimum"
         notes = ["A gap covers the instances whose optimum some method proved."]
         for cell in self.grid.totals:
-            if cell.solver not in (None, cell.method.partition(":")[0]):
+            if has_other_solver(cell):
                 notes.append(f"Solver of {cell.method}: {cell.solver}.")
         return Table("paper-continued", title, columns, notes + self._shared_notes(), keys=2)
 
@@ -115,12 +125,9 @@ class PaperLayout:
         ]
 
     def _means(self, method: str, column: str) -> list[Value]:
-        return self._each(method, lambda cell: replace(cell.mean(column), runs_in_row=cell.planned))
+        measure = own_seconds if column == "seconds" else attrgetter(column)
+        return self._each(method, lambda c: replace(c.mean(measure), runs_in_row=c.planned))
 
     def _each(self, method: str, measure: Callable[[Cell], Value]) -> list[Value]:
         cells = (self.grid.cells.get((group, method)) for group in self.sizes)
         return [measure(cell) if cell else None for cell in cells]
-
-
-def _at_limit(cell: Cell) -> Share:
-    return Share(cell.count(Status.TIME_LIMIT), len(cell.rows))

@@ -1,0 +1,78 @@
+"""Demšar's diagram of mean ranks. Its bars come from the paired tests, so both agree."""
+
+import textwrap
+from itertools import combinations
+
+import numpy as np
+from matplotlib.figure import Figure
+from scipy.stats import rankdata
+
+from sweeps.report.cells import Grid
+from sweeps.report.significance import FEWEST_INSTANCES, QUALITY, overall, quality_costs
+from sweeps.report.style import WIDTH, Picture, picture
+from sweeps.text import printable
+from tracking import METHOD_COLOURS
+
+PLACE = 10
+_LINE = 0.24  # inches for each method
+_NAME_WIDTH = 34  # characters
+
+
+def build(grid: Grid) -> dict[str, Picture | None]:
+    ranks = mean_ranks(grid)
+    return {"critical-difference": _diagram(grid, ranks) if len(set(ranks.values())) > 1 else None}
+
+
+def mean_ranks(grid: Grid) -> dict[str, float]:
+    """Over the instances that every rival ran, the best first. Empty if those are too few."""
+    costs = quality_costs(grid)
+    shared = ~np.isnan(costs).any(axis=0)
+    if (instances := shared.any(axis=1)).sum() < FEWEST_INSTANCES:
+        return {}
+    totals = np.sort(np.where(shared, costs, 0)).sum(axis=2)  # sorted, so that equal sums tie
+    ranks = rankdata(totals[:, instances], axis=0).mean(axis=1).tolist()
+    return dict(sorted(zip(grid.rivals, ranks, strict=True), key=lambda pair: pair[1]))
+
+
+def cliques(grid: Grid, methods: list[str]) -> list[range]:
+    """The longest stretches of `methods` in which no test tells two apart."""
+    apart = {pair for pair, duel in overall(grid, QUALITY).items() if duel.winner}
+    found: list[range] = []
+    for start in range(len(methods)):
+        stop = max(
+            stop
+            for stop in range(start + 1, len(methods) + 1)
+            if apart.isdisjoint(map(frozenset, combinations(methods[start:stop], 2)))
+        )
+        if stop > max(start + 1, found[-1].stop if found else 0):
+            found.append(range(start, stop))
+    return found
+
+
+def _diagram(grid: Grid, ranks: dict[str, float]) -> Picture:
+    """The rank axis on top, the bars under it, then a line from each rank to its method's name."""
+    places, bars = list(ranks.values()), cliques(grid, list(ranks))
+    names = [textwrap.fill(printable(method), _NAME_WIDTH) for method in ranks]
+    depths = len(bars) / 2 + np.cumsum([1 + 0.6 * name.count("\n") for name in names])
+    figure = Figure((WIDTH, 0.9 + _LINE * depths[-1]), layout="constrained")
+    axes = figure.add_subplot(xlim=(0.8, len(ranks) + 0.1), ylim=(depths[-1] + 0.6, 0))
+    for (method, rank), depth in zip(ranks.items(), depths, strict=True):
+        colour = METHOD_COLOURS[grid.methods.index(method) % len(METHOD_COLOURS)]
+        axes.plot([rank, rank, 0.8], [0, depth, depth], color=colour, linewidth=1.1)
+        axes.annotate(f"{rank:.2f}", (rank, depth), (3, -3), textcoords="offset points", size=8)
+    for level, bar in enumerate(bars, 1):
+        ends = places[bar[0]] - 0.05, places[bar[-1]] + 0.05
+        axes.plot(ends, [level / 2] * 2, color="black", linewidth=3.5, solid_capstyle="butt")
+    axes.set_yticks(depths, names)
+    axes.set_xticks(range(1, len(ranks) + 1, 1 + len(ranks) // 16))
+    axes.set_xlabel("mean rank by value")
+    axes.xaxis.set(ticks_position="top", label_position="top")
+    axes.tick_params(left=False)
+    axes.grid(False)
+    axes.spines[:].set_visible(False)
+    axes.spines["top"].set_visible(True)
+    caption = (
+        "Critical-difference diagram: each method's mean rank over the instances, where 1 is the "
+        "best. A black bar joins methods that the paired tests cannot tell apart."
+    )
+    return picture(figure, caption, grid.coverage(r for runs in grid.shared for r in runs.values()))

@@ -1,0 +1,115 @@
+"""The answer that a report opens with: who won, by how much and how surely."""
+
+from collections.abc import Iterator
+from statistics import fmean
+
+import numpy as np
+
+from sweeps.report.cells import Grid, by_instance
+from sweeps.report.significance import FEWEST_INSTANCES, QUALITY, TIME, Duel, overall, quality_costs
+from sweeps.report.stats import shifted_geometric_mean
+from sweeps.report.table import p_text, percent, seconds
+from sweeps.text import counted
+from tracking import Row
+
+
+def answer(grid: Grid) -> list[str]:
+    if all(row.objective is None for row in grid.rows):
+        return ["No run has an answer."] * bool(grid.rows)
+    ranked = _ranked(grid)
+    if len(ranked) == 1:
+        lines = [f"Only {ranked[0]} ran, so there is no rival to measure it against."]
+    else:
+        lines = list(_contest(grid, ranked))
+    return [*lines, *_against_best_known(grid, ranked[0])]
+
+
+def _ranked(grid: Grid) -> list[str]:
+    """Those that lose the fewest tests first, then by their mean cost, then the quickest."""
+    tests = overall(grid, QUALITY)
+    costs = dict(zip(grid.rivals, np.nanmean(quality_costs(grid), axis=(1, 2)), strict=True))
+    times = {cell.method: grid.charged_time(cell).value for cell in grid.totals}
+    return sorted(grid.rivals, key=lambda name: (_defeats(tests, name), costs[name], times[name]))
+
+
+def _contest(grid: Grid, ranked: list[str]) -> Iterator[str]:
+    tests, (leader, *others) = overall(grid, QUALITY), ranked
+    against = {other: tests.get(frozenset((leader, other))) for other in others}
+    beaten = {other: duel for other, duel in against.items() if duel and duel.winner == leader}
+    level = [other for other in others if other not in beaten]
+    nearest = (level or others)[0]
+    if not level:
+        yield f"{leader} wins: it finds better values than {_listed(others)} ({_surely(beaten)})."
+    elif not tests:
+        yield (
+            f"Too few instances to rank the methods: a test needs {FEWEST_INSTANCES} or more "
+            "that both methods ran."
+        )
+    elif all((duel := against[other]) and duel.ties == duel.instances for other in level):
+        yield f"{_listed([leader, *level])} find equally good values on every instance they share."
+    else:
+        yield f"These instances cannot tell {leader} from {_listed(level, 'or')} by their values."
+    yield from _margin(grid, leader, nearest, against[nearest])
+    if level and beaten:
+        yield f"{leader} finds better values than {_listed([*beaten])} ({_surely(beaten)})."
+    if level:
+        yield from _quickest(grid, [leader, *level])
+
+
+def _margin(grid: Grid, leader: str, other: str, duel: Duel | None) -> Iterator[str]:
+    """Both sides on the same runs."""
+    pairs = [(runs[leader], runs[other]) for runs in grid.problems if {leader, other} <= {*runs}]
+    answered = [pair for pair in pairs if all(row.objective is not None for row in pair)]
+    if answered:
+        ours, theirs = (_mean_gap(rows) for rows in zip(*answered, strict=True))
+        where = "" if len(answered) == len(grid.problems) else "Where both have an answer, "
+        yield (
+            f"{where}{leader} lies {ours} below the best value found on average, and {other} "
+            f"{theirs}."
+        )
+    if pairs:
+        ours, theirs = (_mean_time(grid, rows) for rows in zip(*pairs, strict=True))
+        record = ""
+        if duel and duel.ties < duel.instances:
+            wins, losses = (duel.wins, duel.losses)[:: 1 if duel.first == leader else -1]
+            record = f"is ahead on {wins} of {duel.instances} instances, behind on {losses}, and "
+        yield f"Against {other}, {leader} {record}takes {ours} s to its {theirs} s (SGM)."
+
+
+def _quickest(grid: Grid, methods: list[str]) -> Iterator[str]:
+    tests = overall(grid, TIME)
+    for method in methods:
+        against = {other: tests.get(frozenset((method, other))) for other in methods}
+        beaten = {other: duel for other, duel in against.items() if duel and duel.winner == method}
+        if len(beaten) == len(methods) - 1:
+            yield f"{method} ends sooner than {_listed([*beaten])} ({_surely(beaten)})."
+
+
+def _against_best_known(grid: Grid, method: str) -> Iterator[str]:
+    known = {row.instance for row in grid.rows if row.best_known is not None}
+    rows = (row for row in grid.rows if row.method == method)
+    reached = {row.instance for row in rows if row.against_best_known(row.objective) in (0, 1)}
+    if known:
+        yield f"{method} reaches {len(reached)} of {counted(len(known), 'best known value')}."
+
+
+def _defeats(tests: dict[frozenset[str], Duel], method: str) -> int:
+    return sum(method in pair and duel.winner not in (None, method) for pair, duel in tests.items())
+
+
+def _mean_gap(rows: tuple[Row, ...]) -> str:
+    return percent(fmean(by_instance((row, row.gap_to_best or 0) for row in rows)))
+
+
+def _mean_time(grid: Grid, rows: tuple[Row, ...]) -> str:
+    return seconds(shifted_geometric_mean(by_instance((row, grid.charged(row)) for row in rows)))
+
+
+def _surely(beaten: dict[str, Duel]) -> str:
+    worst = p_text(max(duel.p_value for duel in beaten.values()))
+    relation = "< " if "<" in worst else "at most " if len(beaten) > 1 else "= "
+    return f"p {relation}{worst.lstrip('<')}, corrected for all tests of this report"
+
+
+def _listed(names: list[str], word: str = "and") -> str:
+    return f"{', '.join(names[:-1])} {word} {names[-1]}" if names[1:] else names[0]

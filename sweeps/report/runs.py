@@ -1,0 +1,45 @@
+"""The runs themselves: as the rows of runs.csv, and as data frames."""
+
+from dataclasses import fields
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from tracking import Outcome, Row, load_outcome
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def runs_table(outcome: Outcome) -> tuple[list[str], list[list[object]]]:
+    """The header and the rows."""
+    names = [field.name for field in fields(Row) if not field.kw_only]
+    metrics = sorted({name for row in outcome.rows for name in row.metrics})
+    rows = [
+        [*(getattr(row, name) for name in names), *map(row.metrics.get, metrics)]
+        for row in outcome.rows
+    ]
+    return names + [f"metric.{name}" for name in metrics], rows
+
+
+def runs_frame(folder: str | PathLike[str]) -> "pd.DataFrame":
+    """A row for each finished run, with the columns of runs.csv."""
+    import pandas as pd
+
+    names, rows = runs_table(load_outcome(Path(folder)))
+    frame = pd.DataFrame(rows, columns=names)
+    empty = frame.columns[frame.isna().all()]  # only numbers are ever missing
+    return frame.astype(dict.fromkeys(empty, float)).assign(status=frame["status"].map(str))
+
+
+def traces_frame(folder: str | PathLike[str]) -> "pd.DataFrame":
+    """A row for each better answer of each run, with the time at which it came."""
+    import pandas as pd
+
+    points = [
+        (row.run_id, row.instance, row.method, row.repetition, *point)
+        for row in load_outcome(Path(folder)).rows
+        for point in row.improvements
+    ]
+    names = ["run_id", "instance", "method", "repetition", "seconds", "objective"]
+    return pd.DataFrame(points, columns=names)
