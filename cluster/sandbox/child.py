@@ -14,11 +14,10 @@ from filelock import FileLock
 
 from cluster.sandbox.job import Job
 from cluster.sandbox.sandbox import Started
+from qkp.cache import cache_root, source_digest
 from qkp.collections import generate
 from qkp.harness import Method, run, warm_up
-from qkp.kernels import cache_root
 from qkp.problem import Instance
-from qkp.source_digest import source_digest
 
 _generate = lru_cache(maxsize=1)(generate)
 

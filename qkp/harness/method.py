@@ -15,9 +15,9 @@ from types import ModuleType
 from typing import Any
 
 from qkp import methods
+from qkp.cache import source_digest
 from qkp.harness.options import check_options, option_defaults, parse_options
 from qkp.problem import InputError, unknown
-from qkp.source_digest import source_digest
 
 ENTRY_POINT_GROUP = "qkp.methods"
 _FILE_MODULE = "qkp_user_"

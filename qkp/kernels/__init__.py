@@ -1,7 +1,7 @@
 """Compiled building blocks. Kernels take a `Problem` and compute in whole numbers."""
 
 from qkp.kernels.clock import elapsed, must_stop
-from qkp.kernels.compile import cache_root, in_place, inline, kernel
+from qkp.kernels.compile import helper, in_place, inline, kernel, vectorised
 from qkp.kernels.cut import Network, maximise, network
 from qkp.kernels.dual import minimise_dual, whole_bound
 from qkp.kernels.greedy_fill import fill, repair
@@ -13,13 +13,13 @@ __all__ = [
     "Knapsack",
     "Network",
     "Pricing",
-    "cache_root",
     "copy",
     "demand",
     "elapsed",
     "empty",
     "fill",
     "fitting",
+    "helper",
     "holding",
     "in_place",
     "inline",
@@ -34,6 +34,7 @@ __all__ = [
     "repair",
     "start_pricing",
     "unpack",
+    "vectorised",
     "weight_of",
     "whole_bound",
 ]

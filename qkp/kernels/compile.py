@@ -1,59 +1,51 @@
-"""The `kernel` decorator: Numba's ``njit`` with a cache that cannot go stale."""
+"""The decorators that make a function a kernel: Numba's ``njit`` with our options and cache."""
 
-import os
-import platform
-import tempfile
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 
-from qkp.source_digest import source_digest
+from qkp.kernels.machine_code import MachineCode
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+# Left unset, fastmath would be inherited from whichever kernel happens to call first.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "fastmath": False}
 
 
 def kernel(function: Function) -> Function:
     """Compile `function` on first use, and keep the machine code for later processes."""
-    return _compile(function)
+    return _cached(function)
 
 
 def in_place(function: Function) -> Function:
     """A kernel that makes no array, and so is spared counting references to those it is given."""
-    return _compile(function, _nrt=False)
+    return _cached(function, _nrt=False)
+
+
+def vectorised(function: Function) -> Function:
+    """An `in_place` kernel whose sums of floats may be added in any order."""
+    return _cached(function, _nrt=False, fastmath={"reassoc", "contract"})
+
+
+def helper(function: Function) -> Function:
+    """An `in_place` kernel with no entry for Python, which halves its time to compile.
+
+    Only kernels may call it: Python has ``function.py_func``.
+    """
+    return cast(Function, _jit(function, _nrt=False, no_cpython_wrapper=True))
 
 
 def inline(function: Function) -> Function:
     """A small helper that becomes part of each kernel that calls it."""
-    return _compile(function, inline="always")
+    return _cached(function, inline="always")
 
 
-def _compile(function: Function, **options: str | bool) -> Function:
-    # Numba notices edits only in a kernel's own file. A folder named after all the code that the
-    # kernel can reach also notices edits in what it calls.
-    users_folder = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(cache_root() / source_digest(function.__module__))
-    try:
-        jit = numba.njit(
-            cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options
-        )
-        return cast(Function, jit(function))
-    finally:
-        numba.config.CACHE_DIR = users_folder
+def _cached(function: Function, **options: object) -> Function:
+    dispatcher = _jit(function, **options)
+    if dispatcher is not function:  # as it is under NUMBA_DISABLE_JIT
+        MachineCode(function).attach(dispatcher)
+    return cast(Function, dispatcher)
 
 
-@cache
-def cache_root() -> Path:
-    """A writable folder of this user and this host: Numba's index has no lock to share it by."""
-    home_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-    for base in filter(None, [os.environ.get("NUMBA_CACHE_DIR"), home_cache]):
-        folder = Path(base, "qkp-kernels", platform.node())
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-        except OSError:
-            continue
-        if os.access(folder, os.W_OK):
-            return folder
-    return Path(tempfile.mkdtemp(prefix="qkp-kernels-"))
+def _jit(function: Function, **options: object) -> Any:
+    return numba.njit(**(_OPTIONS | options))(function)

@@ -57,7 +57,6 @@ def solve(
     import qkp
     from qkp.harness import tiny_instance
     from sweeps.cli import answers
-    from sweeps.cli.compiling import announcing_compilation
 
     atexit.register(gc.freeze)  # collecting Numba's objects at exit takes a sixth of a small solve
     # Solving for no capacity checks the method, the limit and the seed before a long read.
@@ -74,23 +73,22 @@ def solve(
     runs = qkp.solve_capacities(instance, capacities, method, time_limit, seed)
     results: list[qkp.Result] = []
     interrupted = False
-    with announcing_compilation():
-        while len(results) < len(capacities) and not interrupted:
-            try:
-                with redirect_stdout(sys.stderr):  # what a method prints is not a result
-                    result = next(runs)
-            except qkp.Interrupted as stop:
-                result, interrupted = stop.result, True
-            except KeyboardInterrupt:  # in a method that has no answer to give
-                interrupted = True
-                break
-            if as_json:
-                print(json.dumps(answers.as_json(result, instance)), flush=True)
-            else:
-                print("\n" * bool(results) + answers.as_text(result, instance), flush=True)
-            if result.message:
-                say(f"{result.status}: {result.message}")
-            results.append(result)
+    while len(results) < len(capacities) and not interrupted:
+        try:
+            with redirect_stdout(sys.stderr):  # what a method prints is not a result
+                result = next(runs)
+        except qkp.Interrupted as stop:
+            result, interrupted = stop.result, True
+        except KeyboardInterrupt:  # in a method that has no answer to give
+            interrupted = True
+            break
+        if as_json:
+            print(json.dumps(answers.as_json(result, instance)), flush=True)
+        else:
+            print("\n" * bool(results) + answers.as_text(result, instance), flush=True)
+        if result.message:
+            say(f"{result.status}: {result.message}")
+        results.append(result)
 
     solved = [result for result in results if result.objective is not None]
     if out is not None and solved:

@@ -1,0 +1,61 @@
+"""Keeps a kernel's machine code for later processes.
+
+Numba's own cache notices edits only in a kernel's own file, has no lock, and raises on a damaged
+file or a full disk. This one is keyed by all the code that the kernel can reach.
+"""
+
+import logging
+import pickle
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from typing import Any
+
+import llvmlite
+import numba
+import numpy as np
+from numba.core import caching, compiler, compiler_lock, serialize
+
+from qkp.cache import load, locked, source_digest, store
+
+_TOOLS = sys.version, numba.__version__, llvmlite.__version__, np.__version__
+_SETTINGS = numba.config.OPT, numba.config.BOUNDSCHECK
+
+
+class MachineCode(caching.NullCache):  # type: ignore[misc]
+    def __init__(self, function: Callable[..., Any]) -> None:
+        module, constants = function.__module__, function.__closure__ or ()
+        self._name = f"{module}.{function.__qualname__} {source_digest(module)}"
+        self._constants = [cell.cell_contents for cell in constants]
+
+    def attach(self, dispatcher: Any) -> None:
+        compile_or_load = dispatcher.compile
+
+        def in_turn(signature: Any) -> Any:
+            """Of the processes that need a kernel, one compiles it and the others load it."""
+            with compiler_lock.global_compiler_lock, locked(self._name):
+                return compile_or_load(signature)
+
+        dispatcher._cache, dispatcher.compile = self, in_turn
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        context.refresh()
+        if stored := load(self._key(signature, context.codegen())):
+            with suppress(Exception):  # such as a type whose module has moved
+                return compiler.CompileResult._rebuild(context, *pickle.loads(stored))
+        _say_compiling()
+        return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        if not compiled.library.has_dynamic_globals:  # addresses hold only in this process
+            store(self._key(signature, compiled.codegen), serialize.dumps(compiled._reduce()))
+
+    def _key(self, signature: Any, codegen: Any) -> str:
+        machine = codegen.magic_tuple()
+        return repr((self._name, self._constants, signature, machine, _TOOLS, _SETTINGS))
+
+
+@cache
+def _say_compiling() -> None:
+    logging.getLogger("qkp").warning("compiling for this machine, once: later calls start at once")
