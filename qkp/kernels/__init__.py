@@ -3,13 +3,14 @@
 from qkp.kernels.clock import elapsed, must_stop
 from qkp.kernels.compile import helper, in_place, inline, kernel, vectorised
 from qkp.kernels.cut import Network, maximise, network
-from qkp.kernels.dual import minimise_dual, whole_bound
+from qkp.kernels.dual import ROUNDING, minimise_dual, proven_bound, whole_bound
 from qkp.kernels.greedy_fill import fill, repair
 from qkp.kernels.knapsack import Knapsack, copy, empty, fitting, holding, pack, per_weight, unpack
 from qkp.kernels.pricing import MAX_MULTIPLIER, Pricing, demand, priced, start_pricing, weight_of
 
 __all__ = [
     "MAX_MULTIPLIER",
+    "ROUNDING",
     "Knapsack",
     "Network",
     "Pricing",
@@ -31,6 +32,7 @@ __all__ = [
     "pack",
     "per_weight",
     "priced",
+    "proven_bound",
     "repair",
     "start_pricing",
     "unpack",

@@ -12,9 +12,13 @@ and checks for negative indices would cost several times more than the scan itse
 from typing import NamedTuple
 
 import numpy as np
+from numba.extending import register_jitable
 
-from qkp.kernels.compile import kernel
+from qkp.kernels.clock import must_stop
+from qkp.kernels.compile import helper, in_place
 from qkp.problem import Floats, Ints, Items, Mask, Problem
+
+LONG_CUT_ARCS = 10**6  # from here on one cut can take a good part of a second, and asks the clock
 
 
 class Network(NamedTuple):
@@ -28,34 +32,39 @@ class Network(NamedTuple):
     queue: Items
 
 
-@kernel
+@register_jitable  # type: ignore[untyped-decorator]  # compiled only for a kernel that calls it
 def network(problem: Problem) -> Network:
     """Every pair split evenly. O(n + pairs)."""
-    n = problem.linear.size
-    reverse = np.empty(problem.partner.size, np.int32)
-    cursor = problem.start[:n].copy()
-    share = np.empty(problem.partner.size)
-    for arc in range(reverse.size):
-        head = problem.partner[arc]
+    n, arcs = problem.linear.size, problem.partner.size
+    share, reverse, cursor = np.empty(arcs), np.empty(arcs, np.int32), problem.start[:n].copy()
+    _split_evenly(problem.partner, problem.profit, cursor, share, reverse)
+    height, queue = np.full(n, -1, np.int32), np.empty(n + 1, np.int32)
+    return Network(share, reverse, np.empty(n), height, cursor, queue)
+
+
+@in_place
+def _split_evenly(
+    partner: Items, profit: Ints, cursor: Ints, share: Floats, reverse: Items
+) -> None:
+    for arc in range(np.uint64(partner.size)):
+        head = np.uint32(partner[arc])
         reverse[arc] = cursor[head]  # rows are sorted, so tails arrive in the head's own order
         cursor[head] += 1
-        share[arc] = 0.5 * problem.profit[arc]
-    height = np.full(n, -1, np.int32)
-    return Network(share, reverse, np.zeros(n), height, cursor, np.empty(n + 1, np.int32))
+        share[arc] = 0.5 * profit[arc]
 
 
-@kernel
+@in_place
 def maximise(
     problem: Problem, flow: Network, items: Items, linear: Ints, multiplier: float, chosen: Mask
 ) -> float:
     """Set `chosen`, on `items` only, to the smallest maximiser, and return the maximum.
 
     The subproblem has the given items, the pairs among them, and the profits `linear`. It is exact
-    while the sums are exact in float64, as with whole multipliers and totals below 2**52.
-    Afterwards ``flow.surplus[i]`` bounds the cost of deciding item i the other way.
+    while the sums are exact in float64, as with whole multipliers and totals below 2**52. If the
+    clock stops a long cut, the result is only an upper bound.
     """
     start, partner = problem.start, problem.partner
-    share, surplus, height = flow.share, flow.surplus, flow.height
+    share, surplus, height, queue = flow.share, flow.surplus, flow.height, flow.queue
     for i in items:
         height[i] = 0
     for i in items:
@@ -64,21 +73,35 @@ def maximise(
             held += share[arc] * (height[np.uint32(partner[arc])] + 1)
         surplus[i] = held
 
-    while _relabel(problem, flow, items):
-        _push(problem, flow, items)
-    _mark_reached(problem, flow, items, chosen)
+    while _relabel(start, partner, flow, items):
+        _push(start, partner, flow, items)
+        if partner.size > LONG_CUT_ARCS and must_stop():
+            break
 
-    maximum = 0.0
+    # The smallest maximiser is all that the remaining surplus reaches through shares it holds.
+    maximum, front, size = 0.0, 0, 0
     for i in items:
-        maximum += max(surplus[i], 0.0)
+        chosen[i] = surplus[i] > 0
+        if chosen[i]:
+            maximum += surplus[i]
+            queue[size] = i
+            size += 1
+    while front < size < items.size:
+        tail = queue[front]
+        front += 1
+        for arc in range(np.uint64(start[tail]), np.uint64(start[tail + 1])):
+            j = np.uint32(partner[arc])
+            if share[arc] * ((height[j] >= 0) & (not chosen[j])) > 0:
+                chosen[j], queue[size] = True, j
+                size += 1
+    for i in items:
         height[i] = -1
     return maximum
 
 
-@kernel
-def _relabel(problem: Problem, flow: Network, items: Items) -> bool:
+@helper
+def _relabel(start: Ints, partner: Items, flow: Network, items: Items) -> bool:
     """Set heights to the distance from a deficit. True if some surplus can still reach one."""
-    start, partner = problem.start, problem.partner
     share, reverse, surplus, height, cursor, queue = flow
     unreached = items.size
     size = 0
@@ -101,7 +124,8 @@ def _relabel(problem: Problem, flow: Network, items: Items) -> bool:
                             size += 1
                             break
         else:
-            for j in queue[front:layer_end]:
+            for place in range(front, layer_end):
+                j = queue[place]
                 for arc in range(np.uint64(start[j]), np.uint64(start[j + 1])):
                     i = partner[arc]
                     if height[np.uint32(i)] == unreached and share[reverse[arc]] > 0:
@@ -109,15 +133,14 @@ def _relabel(problem: Problem, flow: Network, items: Items) -> bool:
                         size += 1
         front = layer_end
     movable = False
-    for i in queue[deficits:size]:
-        movable |= surplus[i] > 0
+    for place in range(deficits, size):
+        movable |= surplus[queue[place]] > 0
     return movable
 
 
-@kernel
-def _push(problem: Problem, flow: Network, items: Items) -> None:
+@helper
+def _push(start: Ints, partner: Items, flow: Network, items: Items) -> None:
     """First-in first-out push-relabel, until all is settled or the heights are due a refresh."""
-    start, partner = problem.start, problem.partner
     share, reverse, surplus, height, cursor, queue = flow
     unreached = items.size
     front = back = 0
@@ -156,26 +179,3 @@ def _push(problem: Problem, flow: Network, items: Items) -> None:
             if height[i] < unreached:
                 queue[back] = i
                 back = back + 1 if back < items.size else 0
-
-
-@kernel
-def _mark_reached(problem: Problem, flow: Network, items: Items, chosen: Mask) -> None:
-    """The smallest maximiser: all that the remaining surplus reaches through shares it holds."""
-    start, partner = problem.start, problem.partner
-    share, surplus, height, queue = flow.share, flow.surplus, flow.height, flow.queue
-    size = 0
-    for i in items:
-        chosen[i] = surplus[i] > 0
-        if chosen[i]:
-            queue[size] = i
-            size += 1
-    front = 0
-    while front < size < items.size:
-        i = queue[front]
-        front += 1
-        for arc in range(np.uint64(start[i]), np.uint64(start[i + 1])):
-            j = np.uint32(partner[arc])
-            if share[arc] * ((height[j] >= 0) & (not chosen[j])) > 0:
-                chosen[j] = True
-                queue[size] = j
-                size += 1

@@ -1,74 +1,127 @@
 """The Lagrangian dual of the capacity row, which equals the LP bound of the McCormick model."""
 
 import numpy as np
+from numba.extending import register_jitable
 
 from qkp.kernels.clock import must_stop
-from qkp.kernels.compile import kernel
+from qkp.kernels.compile import in_place
 from qkp.kernels.cut import Network, maximise
 from qkp.problem import Ints, Items, Mask, Problem
 
+ROUNDING = 2.0**-50  # eight times the relative error of one float64 operation
 
-@kernel
+
+@register_jitable  # type: ignore[untyped-decorator]  # compiled only for a kernel that calls it
 def minimise_dual(
     problem: Problem, flow: Network, items: Items, linear: Ints, room: int
 ) -> tuple[float, float, Mask, Mask]:
-    """Return the bound, its multiplier, and the maximisers on either side of `room`.
+    """Return the dual's value, its multiplier, and the maximisers on either side of `room`.
 
     The inner set fits and the outer one contains it. Each step cuts where their two supporting
-    lines cross. Maximisers are nested, so only the items between the two take part. The bound
-    is valid, up to rounding (see `whole_bound`), even if the clock ends the search early.
+    lines cross. Maximisers are nested, so only the items between the two take part. The value is
+    a bound but for rounding, even if the clock ends the search early: `proven_bound` covers that.
     """
-    start, partner, profit, weights = (
-        problem.start,
-        problem.partner,
-        problem.profit,
-        problem.weights,
-    )
-    n = weights.size
+    n = linear.size
     inner, outer, chosen = np.zeros(n, np.bool_), np.zeros(n, np.bool_), np.zeros(n, np.bool_)
     between, gain = items.copy(), linear.copy()
-    for i in items:
-        outer[i] = True
+    weight, profit = _totals(problem, between, gain, outer)
+    if weight <= room:
+        return float(profit), 0.0, outer, outer
+
     inner_profit = 0
-    bound, best_multiplier = np.inf, 0.0
+    best_value, best_multiplier = np.inf, 0.0
     while True:
-        extra_weight = twice_extra = 0
-        for i in between:
-            extra_weight += weights[i]
-            twice_extra += 2 * gain[i]
-            for arc in range(np.uint64(start[i]), np.uint64(start[i + 1])):
-                j = np.uint32(partner[arc])
-                twice_extra += profit[arc] * (outer[j] != inner[j])
-        if extra_weight <= room:  # only at the start: everything fits
-            return inner_profit + twice_extra / 2, 0.0, outer, outer
-        multiplier = twice_extra / 2 / extra_weight
+        multiplier = profit / weight
         value = inner_profit + multiplier * room
         value += maximise(problem, flow, between, gain, multiplier, chosen)
-        if value < bound:
-            bound, best_multiplier = value, multiplier
+        if value < best_value:
+            best_value, best_multiplier = value, multiplier
+        if must_stop():
+            break
+        kept, added, room = _narrow(problem, between, gain, room, chosen, inner, outer)
+        if kept == 0:
+            break
+        between, inner_profit = between[:kept], inner_profit + added
+        weight, profit = _totals(problem, between, gain, chosen)
+    return best_value, best_multiplier, inner, outer
 
-        count = chosen_weight = 0
-        for i in between:
-            count += chosen[i]
-            chosen_weight += weights[i] * chosen[i]
-        if count == 0 or count == between.size or must_stop():
-            return bound, best_multiplier, inner, outer
 
-        fits = chosen_weight <= room
-        kept = 0
+@in_place
+def _totals(problem: Problem, items: Items, gain: Ints, marks: Mask) -> tuple[int, int]:
+    """The weight and the profit of `items` together. Sets `marks` on them, and nowhere else."""
+    _, start, partner, profit, weights, _ = problem
+    for place in range(marks.size):
+        marks[place] = False
+    weight = total = 0
+    for i in items:
+        weight, total, marks[i] = weight + weights[i], total + gain[i], True
+        for arc in range(np.uint64(start[i]), np.uint64(start[i + 1])):
+            total += profit[arc] * marks[np.uint32(partner[arc])]
+    return weight, total
+
+
+@in_place
+def _narrow(
+    problem: Problem, between: Items, gain: Ints, room: int, chosen: Mask, inner: Mask, outer: Mask
+) -> tuple[int, int, int]:
+    """Make the maximiser `chosen` the inner set if it fits, and else the outer one.
+
+    Returns how many items stay at the front of `between`, or 0 if the maximiser is nothing new,
+    then the profit that the inner set gains, and the room that it leaves.
+    """
+    _, start, partner, profit, weights, _ = problem
+    count = weight = kept = added = 0
+    for i in between:
+        count += chosen[i]
+        weight += weights[i] * chosen[i]
+    if 0 < count < between.size:
+        fits = weight <= room
         for i in between:
             if chosen[i] != fits:
                 between[kept] = i
                 kept += 1
             elif fits:
-                inner[i] = True
-                inner_profit += gain[i]
-                room -= weights[i]
-                for arc in range(start[i], start[i + 1]):
-                    gain[partner[arc]] += profit[arc]
+                inner[i], added, room = True, added + gain[i], room - weights[i]
+                for arc in range(np.uint64(start[i]), np.uint64(start[i + 1])):
+                    gain[np.uint32(partner[arc])] += profit[arc]
             else:
                 outer[i] = False
-        between = between[:kept]
+    return kept, added, room
+
+
+def proven_bound(
+    problem: Problem, flow: Network, items: Items, linear: Ints, room: int, multiplier: float
+) -> float:
+    """The dual's value at `multiplier`, plus all that rounding could hide. Sets ``flow.surplus``.
+
+    It rests on no property of the flow: where two shares have drifted short of their pair's
+    profit, each is raised. What is left are sums of at most n terms, nested two deep.
+    """
+    member = np.zeros(linear.size, np.bool_)
+    maximise(problem, flow, items, linear, multiplier, member)
+    member[items] = True
+    return multiplier * room * (1 + ROUNDING) + _surpluses(
+        problem, flow, member, linear, multiplier
+    )
+
+
+@in_place
+def _surpluses(
+    problem: Problem, flow: Network, member: Mask, linear: Ints, multiplier: float
+) -> float:
+    _, start, partner, profit, weights, _ = problem
+    total = magnitude = 0.0
+    for i in range(member.size):
+        if member[i]:
+            held, price = float(linear[i]), multiplier * weights[i]
+            for arc in range(np.uint64(start[i]), np.uint64(start[i + 1])):
+                own, rest = flow.share[arc], profit[arc] - flow.share[np.uint32(flow.reverse[arc])]
+                share = own if own > rest else rest
+                held += share * (member[np.uint32(partner[arc])] & (share > 0))
+            flow.surplus[i] = held - price
+            total += (held - price) * (held > price)
+            magnitude += held + price
+    return total + ROUNDING * (member.size + 8) * magnitude
 
 
 def whole_bound(bound: float) -> int:

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from qkp.kernels.cut import maximise, network
-from qkp.kernels.dual import minimise_dual, whole_bound
+from qkp.kernels.dual import minimise_dual, proven_bound, whole_bound
 from tests.oracles import brute_force, instances, profit, subsets
 
 
@@ -25,9 +25,9 @@ def test_cut_finds_the_smallest_maximiser_from_any_earlier_flow(instance, halves
 @given(instances())
 def test_dual_bound_is_valid_and_its_sets_bracket_the_capacity(instance):
     problem, items = instance._problem, np.arange(instance.n, dtype=np.int32)
-    bound, _, inner, outer = minimise_dual(
-        problem, network(problem), items, problem.linear, problem.capacity
-    )
+    dual = problem, network(problem), items, problem.linear, problem.capacity
+    bound, multiplier, inner, outer = minimise_dual(*dual)
+    assert brute_force(instance) <= proven_bound(*dual, multiplier) <= bound + 1e-6
     assert whole_bound(bound) >= brute_force(instance)
     assert instance.fits(items[inner])
     assert outer[inner].all()
