@@ -1,28 +1,34 @@
 """Instances and solutions on disk: one module per format, over shared text and number handling."""
 
+from qkp.io.advice import advice, offering
+from qkp.io.detection import format_modules
 from qkp.io.faults import FileNote, FilePath, check_limit, note, quote
-from qkp.io.formats import load
-from qkp.io.lines import Contents
-from qkp.io.numerals import Notation
-from qkp.io.reading import instances_of, only, read, read_all
+from qkp.io.numerals import CellNotation, Notation
+from qkp.io.options import Options
+from qkp.io.reading import instances_of, load, only, read, read_all
 from qkp.io.saving import check_target, save, suffix
 from qkp.io.solutions import Solution, read_solutions
+from qkp.io.source import Contents
 from qkp.io.text import read_text
-from qkp.io.writing import WRITABLE, chosen_format, write
+from qkp.io.writing import chosen_format, writable, write
 
 __all__ = [
-    "WRITABLE",
+    "CellNotation",
     "Contents",
     "FileNote",
     "FilePath",
     "Notation",
+    "Options",
     "Solution",
+    "advice",
     "check_limit",
     "check_target",
     "chosen_format",
+    "format_modules",
     "instances_of",
     "load",
     "note",
+    "offering",
     "only",
     "quote",
     "read",
@@ -31,5 +37,6 @@ __all__ = [
     "read_text",
     "save",
     "suffix",
+    "writable",
     "write",
 ]

@@ -2,8 +2,10 @@
 
 import os
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -17,6 +19,7 @@ MAX_BYTES = 2**30
 
 FilePath = str | os.PathLike[str]
 Locate = Callable[[int], str]  # from the number of an entry to its place, such as "line 7"
+_BLAMED: ContextVar[FilePath] = ContextVar("blamed")
 
 
 class FileError(InputError):
@@ -29,13 +32,16 @@ class FileNote(UserWarning):
 
 @contextmanager
 def blaming(path: FilePath) -> Iterator[None]:
-    """Put `path` in front of any complaint from inside."""
+    """Put `path` in front of any complaint or remark from inside."""
+    token = _BLAMED.set(path)
     try:
         yield
     except FileError:
         raise
     except InputError as error:
         raise FileError(f"{path}: {error}") from None
+    finally:
+        _BLAMED.reset(token)
 
 
 @contextmanager
@@ -54,6 +60,17 @@ def note(path: FilePath, message: str) -> None:
     warnings.warn(f"{path}: {message}", FileNote, stacklevel=2)
 
 
+def remark(message: str) -> None:
+    """A note about the file that is being read."""
+    path = _BLAMED.get(None)
+    warnings.warn(message if path is None else f"{path}: {message}", FileNote, stacklevel=2)
+
+
+def listed(values: Iterable[object], most: int = 10) -> str:
+    shown = [quote(value) for value in islice(values, most + 1)]
+    return ", ".join(shown[:most]) + ", ..." * (len(shown) > most)
+
+
 def quote(value: object) -> str:
     """A short, one-line form of something found in a file."""
     return repr(value if len(text := str(value)) <= 40 else text[:37] + "...")
@@ -66,8 +83,8 @@ def check_limit(count: int, limit: int, what: str, place: str = "") -> None:
 
 
 def check_total(values: NDArray[Any], what: str, locate: Locate) -> None:
-    if values.sum(dtype=float) >= MAX_TOTAL:
-        entry = int(np.searchsorted(values.cumsum(dtype=float)[:-1], MAX_TOTAL))
+    if np.abs(values).sum(dtype=float) >= MAX_TOTAL:
+        entry = int(np.searchsorted(np.abs(values).cumsum(dtype=float)[:-1], MAX_TOTAL))
         raise InputError(
             f"{locate(entry)}: the {what} add up to 2**62 or more, which would overflow: "
             "scale them down"

@@ -2,69 +2,192 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
+from decimal import Context, localcontext
+from typing import Unpack
 
-from qkp.io.faults import FilePath
-from qkp.io.formats import load
-from qkp.io.lines import Contents
-from qkp.problem import InputError, Instance, Number
+from qkp.io.advice import advice, in_python
+from qkp.io.detection import detect, format_modules
+from qkp.io.faults import FilePath, blaming, listed, note, quote
+from qkp.io.options import Options, count, headings, limits
+from qkp.io.rules import with_rules
+from qkp.io.source import Contents, Source
+from qkp.problem import InputError, Instance, Number, unknown
+
+_EXACT = Context(prec=100)  # for parsing, whatever the calling program has set
+_ARGUMENTS = ("capacity", *Options.__annotations__)
 
 
-def read(
-    path: FilePath,
-    capacity: Number | None = None,
-    *,
-    format: str | None = None,
-    pairs: FilePath | None = None,
-    encoding: str | None = None,
-) -> Instance:
-    """The instance in a file, named after it. The file may be gzipped.
+def read(path: FilePath, capacity: Number | None = None, **options: Unpack[Options]) -> Instance:
+    """Read the instance in a file.
+
+    The content tells the format, and the file may be gzipped. Whatever was assumed or left out,
+    such as a spreadsheet's row of totals, gives a warning.
 
     Parameters
     ----------
+    path
+        The file. The instance is named after it.
     capacity
-        Picks among the file's capacities, or replaces them. A table has none of its own.
-    format
-        ``standard``, ``edges``, ``json``, ``npz``, ``csv`` or ``xlsx``. By default the content
-        decides.
-    pairs
-        The table of pairs that goes with a table of items.
-    encoding
-        The code page of text that is neither Unicode nor Windows-1252.
+        Picks among the file's capacities, or replaces them. A CSV table has none of its own.
+    **options
+        Any of those below. ``None`` is the same as leaving one out.
+
+    Other Parameters
+    ----------------
+    format : str
+        Read as this format, whatever the file seems to be: ``standard``, ``edges``, ``json``,
+        ``npz``, ``csv``, ``xlsx``, ``lp``, ``mps``, ``opb`` or another that the manual lists.
+    encoding : str
+        The code page of text that is neither Unicode nor Windows-1252, such as ``cp1251``.
+    instance : str or int
+        In a file of several instances, the name of one, or its number from 1.
+    pairs : path
+        The pair profits that go with a table of items, as a list or a labelled matrix.
+    columns : dict or str
+        A table's own headings, as in ``{"weight": "Cost"}`` or ``"weight=Cost,profit=Value"``.
+        The roles are ``name``, ``weight``, ``profit``, ``required``, ``excluded`` and ``fixed``
+        for items, and ``first``, ``second`` and ``pair_profit`` for pairs.
+    limit : dict or list of str
+        Limits on a table's further columns, or new ones for the file's named constraints:
+        ``{"hours": 40}`` for at most 40, ``{"hours": (10, 40)}`` for both sides, or
+        ``["hours=40", "hours>=10"]``.
+    at_most, at_least, exactly : int
+        How many items may be chosen.
+    require, exclude : list of str or int
+        Items that must be chosen, or left out, by name or by number from 0.
+    conflicts : path
+        A table of pairs of items that cannot both be chosen.
+
+    Returns
+    -------
+    Instance
 
     Raises
     ------
     InputError
         With the file, the line and the cause, for whatever is wrong or could mean two things.
+        Also if the file has several capacities or instances, and none is picked.
+
+    See Also
+    --------
+    read_all : One instance for each capacity.
+    write : The reverse.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> folder = tempfile.TemporaryDirectory()
+    >>> path = pathlib.Path(folder.name, "plan.csv")
+    >>> _ = path.write_text("Task,Cost,Value,Hours,A,B\\nA,2,4,30,,10\\nB,3,1,20,,\\n")
+    >>> plan = qkp.read(path, 5, columns="weight=Cost,profit=Value", limit={"Hours": 40})
+    >>> plan.item_names, plan.objective([0, 1]), plan.fits([0, 1])
+    (('A', 'B'), 15, False)
+    >>> folder.cleanup()
     """
-    return only(read_all(path, capacity, format=format, pairs=pairs, encoding=encoding), path)
+    with in_python(_ARGUMENTS):
+        return only(read_all(path, capacity, **options), path)
 
 
 def read_all(
-    path: FilePath,
-    capacity: Number | None = None,
-    *,
-    format: str | None = None,
-    pairs: FilePath | None = None,
-    encoding: str | None = None,
+    path: FilePath, capacity: Number | None = None, **options: Unpack[Options]
 ) -> list[Instance]:
-    """One instance for each capacity in a file, all sharing their arrays. See `read`."""
-    return instances_of(load(path, format, pairs, encoding)[1], path, capacity)
+    """Read every instance in a file: one for each of its capacities.
+
+    Parameters
+    ----------
+    path, capacity, **options
+        As in `read`.
+
+    Returns
+    -------
+    list of Instance
+        In the file's order. Those that differ only in capacity share their arrays. One of
+        Pisinger's files gives all its different knapsacks, each under its own name.
+
+    Raises
+    ------
+    InputError
+        With the file, the line and the cause, for whatever is wrong or could mean two things.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> folder = tempfile.TemporaryDirectory()
+    >>> path = pathlib.Path(folder.name, "edges.txt")
+    >>> _ = path.write_text("2 1 int\\n0 1 10\\n2 3\\n4 5\\n")
+    >>> [instance.capacity for instance in qkp.read_all(path)]
+    [4, 5]
+    >>> folder.cleanup()
+    """
+    with in_python(_ARGUMENTS):
+        _, found = load(path, capacity, options)
+        return [instance for contents in found for instance in instances_of(contents, path)]
 
 
-def instances_of(contents: Contents, path: FilePath, capacity: Number | None) -> list[Instance]:
-    capacities = contents.capacities if capacity is None else [capacity]
-    if not capacities:
-        raise InputError(f"{path} has no capacity: give one with --capacity (capacity= in Python)")
-    named = replace(contents.instance, name=Path(str(Path(path)).removesuffix(".gz")).stem)
-    return [named.with_capacity(each) for each in capacities]
+def load(path: FilePath, capacity: Number | None, options: Options) -> tuple[str, list[Contents]]:
+    """The file's format, and each of its instances with the capacities that it has."""
+    _check(options)
+    with blaming(path), localcontext(_EXACT):
+        source = Source.open(path, options)
+        format = options.get("format") or detect(source)
+        for option in ("pairs", "columns"):
+            if options.get(option) and not hasattr(format_modules()[format], "TABLES"):
+                given = advice(option, "{}") or option
+                raise InputError(
+                    f"{given} goes with a table of items, but the format here is {format}"
+                )
+        parsed = format_modules()[format].parse(source)
+        found = _picked(parsed if isinstance(parsed, list) else [parsed], source, capacity)
+        found = [with_rules(contents, options) for contents in found]
+    if capacity is None:
+        return format, found
+    if capacity and not found[0].instance.weights.any():
+        note(path, "no item has a weight, so the capacity limits nothing")
+    return format, [contents._replace(capacities=[capacity]) for contents in found]
+
+
+def instances_of(contents: Contents, path: FilePath) -> list[Instance]:
+    if not contents.capacities:
+        raise InputError(f"{path} has no capacity{advice('capacity', ': give one with {}')}")
+    return [contents.instance.with_capacity(each) for each in contents.capacities]
 
 
 def only(instances: Sequence[Instance], path: FilePath) -> Instance:
+    if len(names := dict.fromkeys(each.name for each in instances)) > 1:
+        hint = advice("instance", ": choose one with {}")
+        raise InputError(f"{path} has {len(names)} instances ({listed(names, 3)}){hint}")
     if len(instances) > 1:
-        listed = ", ".join(str(each.capacity) for each in instances[:20])
-        raise InputError(
-            f"{path} has {len(instances)} capacities ({listed}): "
-            "choose one with --capacity (capacity= in Python)"
-        )
+        shown = ", ".join(str(each.capacity) for each in instances[:20])
+        hint = advice("capacity", ": choose one with {}")
+        raise InputError(f"{path} has {len(instances)} capacities ({shown}){hint}")
     return instances[0]
+
+
+def _check(options: Options) -> None:
+    """Finds a mistake in the options before a long read, and without blaming the file."""
+    for name in options.keys() - _ARGUMENTS:
+        raise TypeError(str(unknown("argument", name, _ARGUMENTS)))
+    if (format := options.get("format")) is not None and format not in format_modules():
+        raise unknown("format", format, format_modules())
+    for parse in (headings, limits, count):
+        parse(options)
+
+
+def _picked(found: list[Contents], source: Source, capacity: Number | None) -> list[Contents]:
+    """The instances that the user asks for, each under a name of its own."""
+    names = [each.instance.name for each in found] if len(found) > 1 else [source.stem]
+    if len(set(names)) < len(found):
+        names = [f"{source.stem}_{number}" for number in range(1, len(found) + 1)]
+    named = {
+        name: each._replace(instance=replace(each.instance, name=name))
+        for name, each in zip(names, found, strict=True)
+    }
+    if (wanted := source.options.get("instance")) is None:
+        return [each for each in named.values() if capacity in each.capacities] or [*named.values()]
+    choices = {str(number): each for number, each in enumerate(named.values(), 1)} | named
+    if str(wanted) not in choices:
+        raise InputError(
+            f"no instance {quote(wanted)}: give a number from 1 to {len(names)}, "
+            f"or a name such as {quote(names[0])}"
+        )
+    return [choices[str(wanted)]]

@@ -1,23 +1,25 @@
-"""Anybody's answer to an instance: JSON, JSON lines, a table, or a list of numbers or names."""
+"""Anybody's answer to an instance: JSON, a table, a list of numbers or names, or a 0/1 vector."""
 
-import csv
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
 
-from qkp.io import sheets
-from qkp.io.faults import FilePath, blaming, quote
-from qkp.io.headers import find_table, key
-from qkp.io.json_format import documents
+from qkp.io.faults import FilePath, blaming, quote, remark
+from qkp.io.json_text import documents
+from qkp.io.names import Names, clean, whole_number
 from qkp.io.numerals import Notation, looks_numeric
-from qkp.io.tables import number_of
+from qkp.io.tables import sheets
+from qkp.io.tables.headers import Claims, Listing, headed, key
 from qkp.io.text import read_text
 from qkp.problem import InputError, Instance, Number
 
 _Mention = tuple[str, Any]  # a place, and the name or number found there
 _CLAIMS = ("capacity", "objective")
+_CHOICE = ("chosen", "selected", "packed", "x")  # headings of a column with a 0 or 1 for each item
+_BITS = {"0": 0, "1": 1, "false": 0, "true": 1, "no": 0, "yes": 1, "": 0}
+_INTEGRALITY = 1e-5  # how far from 0 or 1 solvers let a binary variable be
 
 
 @dataclass(frozen=True)
@@ -32,117 +34,137 @@ class Solution:
 def read_solutions(
     path: FilePath, instance: Instance, encoding: str | None = None
 ) -> list[Solution]:
-    text = read_text(path, encoding)
+    text, names = read_text(path, encoding), Names.of(instance)
     with blaming(path):
         if not text.strip():
             raise InputError("the file is empty. To choose no items, write []")
-        if re.match(r'\s*(\{|\[\s*[]\d"{-])', text):
-            return list(_from_json(text, instance))
-        if separator := _separator(text, instance):
-            return list(_from_table(text, separator, instance))
-        return [Solution(_items(_listed(text, instance), instance))]
+        if printed := re.fullmatch(r"\s*\[([-+.\de\s]*\d[.\s]\s*[-+.\de\s]*)\]\s*", text):
+            text = printed[1]  # as NumPy prints an array
+        if re.match(r'\s*(\{|\[\s*(?:[]\d"{[-]|true|false))', text):
+            return list(_from_json(text, names))
+        if separator := _separator(text, names):
+            return list(_from_table(text, separator, names))
+        return [Solution(_items_or_vector(_listed(text, names), names))]
 
 
-def _from_json(text: str, instance: Instance) -> Iterator[Solution]:
+def _from_json(text: str, names: Names) -> Iterator[Solution]:
     found = documents(text)
     if len(found) == 1 and isinstance(found[0], list) and set(map(type, found[0])) == {dict}:
         found = found[0]
     for number, document in enumerate(found, 1):
         place = f"answer {number}"
         fields = document if isinstance(document, dict) else {"items": document}
-        if not isinstance(chosen := fields.get("items", fields.get("names")), list):
+        if not isinstance(
+            chosen := fields.get("items", fields.get("names", fields.get("x"))), list
+        ):
             raise InputError(f'{place}: expected a list under "items"')
         if fields.get("objective", 0) is None and not chosen and "status" in fields:
             raise InputError(f"{place}: this run found no solution, so there is none to check")
-        items = _items([(place, each) for each in chosen], instance)
-        names = fields.get("names") if instance.item_names else None
-        if isinstance(names, list) and items != _items([(place, each) for each in names], instance):
+        mentions = [(place, each) for each in chosen]
+        if "status" in fields and "items" in fields:  # our own, and so a list of items
+            items = _items(mentions, names)
+        else:
+            items = _items_or_vector(mentions, names, vector=not {"items", "names"} & fields.keys())
+        named = fields.get("names") if names.numbers else None
+        if isinstance(named, list) and items != _items([(place, each) for each in named], names):
             raise InputError(f'{place}: "items" and "names" are not the same items')
-        claims = (None if fields.get(each) is None else str(fields[each]) for each in _CLAIMS)
+        claims = ("" if fields.get(each) is None else str(fields[each]) for each in _CLAIMS)
         yield Solution(items, *_claims(tuple(claims), Notation(), place))
 
 
-def _separator(text: str, instance: Instance) -> str | None:
+def _separator(text: str, names: Names) -> str | None:
     """A table's. Its header may lie under a title, unless an item's name could pass for one."""
-    if any(key(name) in ("name", "item") for name in instance.item_names or ()):
+    if any(key(name) in ("name", "item") for name in names.numbers):
         text = text.lstrip().partition("\n")[0]
-    return sheets.find_separator(text, _columns)
+    return sheets.find_separator(text, lambda cells: len(_columns(cells)))
 
 
-def _columns(cells: list[str]) -> dict[str, list[int]] | None:
-    keys = [key(cell) for cell in cells]
-    roles = {role: [keys.index(role)] for role in ("name", "item", *_CLAIMS) if role in keys}
-    return roles if "name" in roles or "item" in roles else None
+def _columns(cells: list[str]) -> Claims:
+    roles = {role: headed(cells, role)[:1] for role in ("name", "item", *_CLAIMS)}
+    roles["chosen"] = headed(cells, *_CHOICE)[:1]
+    return {role: at for role, at in roles.items() if at} if roles["name"] or roles["item"] else {}
 
 
-def _from_table(text: str, separator: str, instance: Instance) -> Iterator[Solution]:
+def _from_table(text: str, separator: str, names: Names) -> Iterator[Solution]:
     """One row for each chosen item. Rows in a run with the same claims are one answer."""
-    table = find_table(sheets.from_csv(text, separator), _columns)
+    table = Listing.find(sheets.from_csv(text, separator), _columns)
     if table is None or not table.rows:
         yield Solution([])
         return
-    by_name = "name" in table.columns and (instance.item_names or "item" not in table.columns)
-    for claims, group in groupby(table.records(), lambda row: tuple(map(row[1].get, _CLAIMS))):
-        rows = list(group)
+    by_name = "name" in table.columns and (names.numbers or "item" not in table.columns)
+    notation = table.notation(map(table.columns.get, _CLAIMS))
+    for claims, group in groupby(table.rows, lambda row: [table.cell(row, c) for c in _CLAIMS]):
+        rows = list(map(table.checked, group))
         mentions: list[_Mention] = []
-        for place, cells in rows:
-            if by_name and cells["name"]:
-                mentions.append((place, cells["name"]))
-            elif cells.get("item"):
-                mentions.append((place, _number_if_numeric(cells["item"], place)))
-        yield Solution(_items(mentions, instance), *_claims(claims, table.notation, rows[0][0]))
+        for row in rows:
+            name, item, mark = (table.cell(row, role) for role in ("name", "item", "chosen"))
+            if (bit := _bit(mark) if "chosen" in table.columns else 1) is None:
+                raise InputError(f"{row.place}: {quote(mark)} is neither 0 nor 1")
+            if bit and by_name and name:
+                mentions.append((row.place, name))
+            elif bit and item:
+                mentions.append((row.place, item if (n := whole_number(item)) is None else n))
+        yield Solution(_items(mentions, names), *_claims(tuple(claims), notation, rows[0].place))
 
 
-def _listed(text: str, instance: Instance) -> list[_Mention]:
+def _listed(text: str, names: Names) -> list[_Mention]:
     """A line is one name, or several names or numbers. A word that is a name is read as one."""
-    names = set(map(sheets.clean, instance.item_names or ()))
     mentions: list[_Mention] = []
     for number, line in enumerate(text.split("\n"), 1):
-        place, words = f"line {number}", [sheets.clean(line)]
-        if words[0] not in names:
-            separator = next((mark for mark in "\t;" if mark in line), ",")
-            try:
-                cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-            except csv.Error as error:
-                raise InputError(f"{place}: {error}") from None
-            words = list(map(sheets.clean, cells))
-        for word in words:
+        words = [clean(line)]
+        if words[0] not in names.numbers:
+            words = sheets.split(line, next((mark for mark in "\t;" if mark in line), ","))
+        for word in filter(None, words):
             parts = word.split()
-            apart = word not in names and all(p in names or looks_numeric(p) for p in parts)
-            for part in parts if apart else [word]:
-                mentions.append((place, part if part in names else _number_if_numeric(part, place)))
-    return mentions
+            apart = all(p in names.numbers or looks_numeric(p) or p.lower() in _BITS for p in parts)
+            listed = parts if apart and word not in names.numbers else [word]
+            mentions += [(f"line {number}", part) for part in listed]
+    place, bits = mentions[0] if len(mentions) == 1 else ("", "")
+    if 1 < len(bits) == names.n and set(bits) <= {"0", "1"} and bits not in names.numbers:
+        return [(place, bit == "1") for bit in bits]
+    return [(place, names.typed(word)) for place, word in mentions]
 
 
-def _number_if_numeric(word: str, place: str) -> int | str:
-    return Notation().whole(word, "item number", place) if looks_numeric(word) else word
+def _items_or_vector(mentions: list[_Mention], names: Names, *, vector: bool = False) -> list[int]:
+    """A 0 or 1 for each item is a vector, unless it is a list of different items too."""
+    words = [mention for _, mention in mentions]
+    bits = [_bit(word) for word in words]
+    if None in bits and vector:
+        place, word = mentions[bits.index(None)]
+        raise InputError(f"{place}: {quote(word)} is neither 0 nor 1")
+    if None in bits:
+        return _items(mentions, names)
+    if (
+        not vector
+        and len(set(bits)) == len(bits)
+        and all(word in names.numbers or (type(word) is int and word < names.n) for word in words)
+    ):
+        if len(bits) == names.n:
+            remark('read as item numbers, not as a 0/1 vector. Write a vector as {"x": [0, 1]}')
+        return _items(mentions, names)
+    if len(bits) != names.n:
+        raise InputError(f"a 0/1 vector needs {names.n} values, one for each item, not {len(bits)}")
+    return [item for item, bit in enumerate(bits) if bit]
 
 
-def _claims(texts: tuple[str | None, ...], notation: Notation, place: str) -> list[Number | None]:
+def _bit(mention: Any) -> int | None:
+    if (text := str(mention).lower()) in _BITS:
+        return _BITS[text]
+    value = float(text) if looks_numeric(text) and "," not in text else 0.5
+    return next((bit for bit in (0, 1) if abs(value - bit) < _INTEGRALITY), None)
+
+
+def _claims(texts: tuple[str, ...], notation: Notation, place: str) -> list[Number | None]:
     return [
         notation.amount(text, what, place) if text else None
         for text, what in zip(texts, _CLAIMS, strict=True)
     ]
 
 
-def _items(mentions: list[_Mention], instance: Instance) -> list[int]:
-    names = list(enumerate(instance.item_names or ()))
-    # Spreadsheet-safe files put an apostrophe in front of a name that looks like a formula.
-    numbers = {f"'{name}": item for item, name in names if not name[:1].isalnum()}
-    numbers |= {sheets.clean(name): item for item, name in names}
-    numbers |= {name: item for item, name in names}
+def _items(mentions: list[_Mention], names: Names) -> list[int]:
     chosen: set[int] = set()
     for place, mention in mentions:
-        item = number_of(mention, numbers, place) if isinstance(mention, str) and names else mention
-        if type(item) is not int:
-            raise InputError(f"{place}: {quote(mention)} is not an item number")
-        if not 0 <= item < instance.n:
-            raise InputError(
-                f"{place}: there is no item {quote(item)}: "
-                f"items are numbered from 0 to {instance.n - 1}"
-            )
-        if item in chosen:
-            hint = ". List the chosen items, not a 0 or 1 for each" if mention in (0, 1) else ""
-            raise InputError(f"{place}: {quote(mention)} is listed more than once{hint}")
+        if (item := names.item(mention, place)) in chosen:
+            raise InputError(f"{place}: {quote(mention)} is listed more than once")
         chosen.add(item)
     return sorted(chosen)

@@ -4,9 +4,11 @@ import codecs
 import gzip
 import io
 import re
+import zipfile
 from pathlib import Path
 
-from qkp.io.faults import MAX_BYTES, FilePath, blaming, check_limit, note, unpacking
+from qkp.io.advice import advice
+from qkp.io.faults import MAX_BYTES, FilePath, blaming, check_limit, remark, unpacking
 from qkp.problem import InputError
 
 _MARKS = {  # UTF-32 comes first, because its mark starts like that of UTF-16
@@ -24,7 +26,7 @@ _NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[a-z][\xa1-\xac\xb9-\xbf][a-z]|[\x81
 def read_text(path: FilePath, encoding: str | None = None) -> str:
     """The file's text with plain newlines, whatever its encoding, and unpacked if it is gzipped."""
     with blaming(path):
-        return decode(read_bytes(path), path, encoding)
+        return decode(read_bytes(path), encoding)
 
 
 def read_bytes(path: FilePath) -> bytes:
@@ -44,7 +46,18 @@ def read_bytes(path: FilePath) -> bytes:
         return packed.read()
 
 
-def decode(data: bytes, path: FilePath, encoding: str | None = None) -> str:
+def open_archive(data: bytes, limit: int = MAX_BYTES) -> zipfile.ZipFile:
+    """Checking the declared sizes is enough: a deflated member is never read past its own."""
+    with unpacking("zip archive"):
+        archive = zipfile.ZipFile(io.BytesIO(data))
+    members = archive.infolist()
+    check_limit(sum(member.file_size for member in members), limit, "unpacked bytes")
+    if {member.compress_type for member in members} - {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}:
+        raise InputError("the archive is compressed in another way than NumPy and Excel do it")
+    return archive
+
+
+def decode(data: bytes, encoding: str | None = None) -> str:
     """A byte-order mark decides, then `encoding`, then UTF-8 if valid, then Windows-1252."""
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     encoding = marked or encoding or _unmarked_utf16(data)
@@ -55,11 +68,8 @@ def decode(data: bytes, path: FilePath, encoding: str | None = None) -> str:
     except UnicodeDecodeError as error:
         if encoding or _partly_utf8(data):
             place = f"line {_line_at(data, error.start)}"
-            raise InputError(
-                f"{place}: not valid {encoding or 'utf-8'}. Save the file as UTF-8, or name its "
-                "code page with --encoding"
-            ) from None
-        text = _western(data, path)
+            raise InputError(f"{place}: not valid {encoding or 'utf-8'}. {_remedy()}") from None
+        text = _western(data)
     except (LookupError, ValueError):
         raise InputError(f"unknown encoding {encoding!r}: try cp1250 or cp1251") from None
     if "\0" in text:
@@ -85,14 +95,20 @@ def _unmarked_utf16(data: bytes) -> str | None:
     return "utf-16-le" if odd > even else "utf-16-be"
 
 
-def _western(data: bytes, path: FilePath) -> str:
+def _western(data: bytes) -> str:
     if doubt := _NOT_WESTERN.search(data):
         raise InputError(
             f"line {_line_at(data, doubt.start())}: the encoding is neither UTF-8 nor "
-            "Windows-1252. Save the file as UTF-8, or name its code page, as in --encoding cp1251"
+            f"Windows-1252. {_remedy()}"
         )
-    note(path, "not UTF-8, so read as Windows-1252. If names look wrong, give --encoding")
+    hint = advice("encoding", ". If names look wrong, give {}")
+    remark(f"not UTF-8, so read as Windows-1252{hint}")
     return data.decode("cp1252")
+
+
+def _remedy() -> str:
+    other = advice("encoding", ", or name its code page, such as cp1251, with {}")
+    return f"Save the file as UTF-8{other}"
 
 
 def _partly_utf8(data: bytes) -> bool:

@@ -1,47 +1,112 @@
-"""What the commands that read an instance file have in common."""
+"""The argument and the options that all commands share which read an instance file."""
 
+import inspect
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, fields
+from functools import wraps
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
-import typer
+from typer import Argument, Option
 
 from sweeps.text import say
 
-InstanceFile = Annotated[
-    Path, typer.Argument(metavar="FILE", help="An instance in any format, or a table of items.")
-]
-Capacity = Annotated[
-    str | None, typer.Option(metavar="C", help="Pick one of the file's capacities, or set another.")
-]
-Pairs = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="The table of pairs for a table of items.")
-]
-Format = Annotated[
-    str | None,
-    typer.Option(
-        metavar="NAME", help="Read as standard, edges, json, npz, csv or xlsx, whatever it seems."
-    ),
-]
-Encoding = Annotated[
-    str | None,
-    typer.Option(metavar="NAME", help="The code page of text that is not Unicode, such as cp1251."),
-]
+if TYPE_CHECKING:
+    from qkp.io import Contents, Options
+    from qkp.problem import Instance
 
 
-def parse_capacity(text: str | None) -> int | float | None:
-    from qkp.io import Notation
+def _option(metavar: str, help: str, **checks: Any) -> Any:
+    return Option(metavar=metavar, help=help, **checks)
 
-    return None if text is None else Notation().amount(text.strip(), "capacity", "--capacity")
+
+@dataclass(frozen=True)
+class InstanceFile:
+    """Each field is a parameter on the command line, and an argument of `qkp.read`."""
+
+    file: Annotated[
+        Path, Argument(metavar="FILE", help="An instance in any format, or a table of items.")
+    ]
+    capacity: Annotated[
+        str | None, _option("C", "Pick one of the file's capacities, or set another.")
+    ] = None
+    pairs: Annotated[
+        Path | None, _option("FILE", "The pair profits for a table of items: a list or a matrix.")
+    ] = None
+    columns: Annotated[
+        list[str] | None,
+        _option("ROLE=HEADING,...", "A table's own headings, as in weight=Cost,profit=Value."),
+    ] = None
+    limit: Annotated[
+        list[str] | None,
+        _option("COLUMN=VALUE", "A further budget, or 'COLUMN>=VALUE' for a minimum. Repeatable."),
+    ] = None
+    at_most: Annotated[int | None, _option("K", "Choose at most K items.", min=0)] = None
+    at_least: Annotated[int | None, _option("K", "Choose at least K items.", min=0)] = None
+    exactly: Annotated[int | None, _option("K", "Choose exactly K items.", min=0)] = None
+    require: Annotated[
+        list[str] | None, _option("ITEM", "Choose this item, by name or number. Repeatable.")
+    ] = None
+    exclude: Annotated[list[str] | None, _option("ITEM", "Leave this item out. Repeatable.")] = None
+    conflicts: Annotated[
+        Path | None, _option("FILE", "A table of pairs of items that cannot both be chosen.")
+    ] = None
+    instance: Annotated[
+        str | None, _option("NAME", "In a file of several instances, a name or a number from 1.")
+    ] = None
+    format: Annotated[
+        str | None, _option("NAME", "Read as this format, such as csv, whatever the file seems.")
+    ] = None
+    encoding: Annotated[
+        str | None, _option("NAME", "The code page of text that is not Unicode, such as cp1251.")
+    ] = None
+
+    @property
+    def paths(self) -> list[Path | None]:
+        """The files that no output may replace."""
+        return [self.file, self.pairs, self.conflicts]
+
+    def read_all(self) -> list["Instance"]:
+        from qkp.io import instances_of
+
+        with explained():
+            return [each for found in self.load()[1] for each in instances_of(found, self.file)]
+
+    def load(self) -> tuple[str, list["Contents"]]:
+        from qkp.io import CellNotation, load
+
+        options = vars(self) | {"columns": ",".join(self.columns or ())}
+        del options["file"]
+        with explained():
+            if (capacity := options.pop("capacity")) is not None:
+                capacity = CellNotation().amount(capacity.strip(), "capacity", "--capacity")
+            return load(self.file, capacity, cast("Options", options))
+
+
+def reading_a_file(command: Callable[..., None]) -> Callable[..., None]:
+    """Gives a command the fields of `InstanceFile`, which it gets as its first parameter."""
+    file, *options = inspect.signature(InstanceFile).parameters.values()
+    _, *own = inspect.signature(command).parameters.values()
+
+    @wraps(command)
+    def called(**given: Any) -> None:
+        shared = {field.name: given.pop(field.name) for field in fields(InstanceFile)}
+        command(InstanceFile(**shared), **given)
+
+    parameters = [file, *own, *options]
+    called.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    called.__annotations__ = {each.name: each.annotation for each in parameters}
+    return called
 
 
 @contextmanager
-def notes_said() -> Iterator[None]:
-    """Show what readers and writers assumed or left out as plain lines, not as Python warnings."""
-    from qkp.io import FileNote
+def explained() -> Iterator[None]:
+    """Shows notes as plain lines, not as Python warnings, and lets advice name these flags."""
+    from qkp.io import FileNote, offering
 
-    with warnings.catch_warnings(action="always", category=FileNote):
+    flags = {field.name: "--" + field.name.replace("_", "-") for field in fields(InstanceFile)}
+    with offering(flags), warnings.catch_warnings(action="always", category=FileNote):
         warnings.showwarning = lambda message, *_, **__: say(f"note: {message}")
         yield

@@ -1,20 +1,12 @@
 """`qkp generate`, `convert`, `check` and `info`."""
 
 from pathlib import Path
-from typing import Annotated, cast
+from typing import Annotated, Any
 
 import typer
 
 from qkp.problem import InputError
-from sweeps.cli.file_options import (
-    Capacity,
-    Encoding,
-    Format,
-    InstanceFile,
-    Pairs,
-    notes_said,
-    parse_capacity,
-)
+from sweeps.cli.file_options import InstanceFile, explained, reading_a_file
 from sweeps.exit_status import FAILED
 from sweeps.text import counted, printable, say
 
@@ -35,118 +27,126 @@ def generate(
     tightness: Annotated[
         float | None, typer.Option(metavar="T", help="The capacity as a share of the total weight.")
     ] = None,
+    negative: Annotated[
+        float | None, typer.Option(metavar="SHARE", help="The share of pairs that are penalties.")
+    ] = None,
+    rows: Annotated[
+        int | None, typer.Option(metavar="K", help="How many further budgets there are.")
+    ] = None,
+    conflicts: Annotated[
+        float | None, typer.Option(metavar="CHANCE", help="How likely a pair is to conflict.")
+    ] = None,
+    count: Annotated[
+        float | None,
+        typer.Option(metavar="K", help="Choose exactly K items, or below 1 a share of what fits."),
+    ] = None,
     large: Annotated[
         str | None,
         typer.Option(metavar="NAME", help="A graph of the large collection, such as large_500_5."),
     ] = None,
     format: Annotated[
-        str | None, typer.Option(metavar="NAME", help="standard, edges, json or npz.")
+        str | None, typer.Option(metavar="NAME", help="standard, edges, json, npz or xlsx.")
     ] = None,
 ) -> None:
     """Write a random instance, or a graph of the large public collection."""
     import qkp
-    from qkp.collections import Family, large_instances
+    from qkp.collections import large_instances
     from qkp.io import check_target, chosen_format
 
     format = chosen_format(out, format)
     check_target(out)
+    flags = {"family": family, "tightness": tightness, "negative": negative, "rows": rows}
+    flags |= {"conflicts": conflicts, "count": count}
+    recipe: dict[str, Any] = {key: flag for key, flag in flags.items() if flag is not None}
     if large is not None:
-        if {n, density, seed, family, tightness} != {None}:
+        if recipe or {n, density, seed} != {None}:
             raise InputError("--large names a fixed graph, so it takes only --out and --format")
         instances = large_instances(large)
     elif n is None or density is None:
         raise InputError("give --n and --density, or --large")
     else:
-        kind = cast(Family, family or "paper")
-        instances = [qkp.generate(n, density, seed or 0, family=kind, tightness=tightness)]
+        instances = [qkp.generate(n, density, seed or 0, **recipe)]
     qkp.write(instances, out, format=format)
     size = f"{counted(instances[0].n, 'item')}, {counted(instances[0].n_pairs, 'pair')}"
     say(f"wrote {out} ({format}): {size}")
 
 
 @commands.command()
+@reading_a_file
 def convert(
-    file: InstanceFile,
+    given: InstanceFile,
     out: Annotated[Path, typer.Argument(metavar="OUT", help="Its suffix chooses the format.")],
     to: Annotated[
-        str | None, typer.Option(metavar="NAME", help="standard, edges, json, npz, lp or mps.")
+        str | None,
+        typer.Option(
+            metavar="NAME", help="standard, edges, json, npz, xlsx, lp, mps, qubo or bqm."
+        ),
     ] = None,
     model: Annotated[
         str | None,
         typer.Option(
             metavar="SPEC",
-            help="For LP and MPS: original (the default), mccormick or mccormick:form=compact.",
+            help="For LP and MPS: original (the default), glover, mccormick or "
+            "mccormick:form=compact.",
         ),
     ] = None,
-    capacity: Capacity = None,
-    pairs: Pairs = None,
-    format: Format = None,
-    encoding: Encoding = None,
 ) -> None:
-    """Write an instance in another format, or as an LP or MPS model."""
+    """Write an instance in another format, or as a model for a solver."""
     import qkp
-    from qkp.io import WRITABLE, check_target, chosen_format, only
+    from qkp.io import check_target, chosen_format, only
     from qkp.methods.solvers import MODEL_FORMATS, check_model, export
 
-    to = chosen_format(out, to, WRITABLE + MODEL_FORMATS)
-    if model is not None and to not in MODEL_FORMATS:
+    to = chosen_format(out, to, MODEL_FORMATS)
+    if model is not None and to not in ("lp", "mps"):
         raise InputError(f"--model goes with lp and mps, not with {to}")
     check_model(model := model or "original")
-    check_target(out, [file, pairs])
-    with notes_said():
-        instances = qkp.read_all(
-            file, parse_capacity(capacity), format=format, pairs=pairs, encoding=encoding
-        )
+    check_target(out, given.paths)
+    instances = given.read_all()
+    with explained():
         if to in MODEL_FORMATS:
-            export(only(instances, file), out, to, model)
+            export(only(instances, given.file), out, to, model)
+        elif instances[0].name != instances[-1].name:
+            only(instances, given.file)  # says how to pick one
         else:
             qkp.write(instances, out, format=to)
-    say(f"wrote {out} ({to}{f', the model {model}' if to in MODEL_FORMATS else ''})")
+    say(f"wrote {out} ({to}{f', the model {model}' if to in ('lp', 'mps') else ''})")
 
 
 @commands.command()
+@reading_a_file
 def check(
-    file: InstanceFile,
+    given: InstanceFile,
     solution: Annotated[
         Path,
         typer.Argument(
-            metavar="SOLUTION", help="JSON, JSON lines, CSV, or a list of item numbers or names."
+            metavar="SOLUTION", help="JSON, CSV, a list of item numbers or names, or a 0/1 vector."
         ),
     ],
-    capacity: Capacity = None,
-    pairs: Pairs = None,
-    format: Format = None,
-    encoding: Encoding = None,
 ) -> None:
-    """Verify anybody's answer. Exits with 1 if it is overweight or claims a wrong objective."""
-    from qkp.io import load, read_solutions
+    """Verify anybody's answer. Exits with 1 if it breaks a rule or claims a wrong objective."""
+    from qkp.io import only, read_solutions
     from sweeps.cli.verdicts import verdicts
 
-    chosen = parse_capacity(capacity)
-    with notes_said():
-        _, contents = load(file, format, pairs, encoding)
-        solutions = read_solutions(solution, contents.instance, encoding)
-    found = verdicts(contents, file, solutions, chosen)
-    print("\n".join(line for _, line in found))
-    if not all(valid for valid, _ in found):
+    _, found = given.load()
+    with explained():
+        instance = only([contents.instance for contents in found], given.file)
+        solutions = read_solutions(solution, instance, given.encoding)
+        judged = verdicts(found[0], given.file, solutions, given.capacity is not None)
+    print("\n".join(printable(line) for _, line in judged))
+    if not all(valid for valid, _ in judged):
         raise typer.Exit(FAILED)
 
 
 @commands.command()
-def info(
-    file: InstanceFile,
-    capacity: Capacity = None,
-    pairs: Pairs = None,
-    format: Format = None,
-    encoding: Encoding = None,
-) -> None:
+@reading_a_file
+def info(given: InstanceFile) -> None:
     """Describe an instance, and say how its pairs are counted."""
-    from qkp.io import load
     from sweeps.cli.description import describe
 
-    chosen = parse_capacity(capacity)
-    with notes_said():
-        format, (instance, capacities) = load(file, format, pairs, encoding)
-    rows = describe(instance, format, capacities if chosen is None else [chosen])
-    for label, text in [("file", str(file)), *rows]:
+    format, found = given.load()
+    rows = [("file", str(given.file)), ("format", format)]
+    for instance, capacities, *_ in found:
+        rows += [("instance", instance.name)] * (len(found) > 1)
+        rows += describe(instance, format, capacities)
+    for label, text in rows:
         print(printable(f"{label:<10} {text}"))

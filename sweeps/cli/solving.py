@@ -5,21 +5,14 @@ import gc
 import json
 import sys
 from contextlib import redirect_stdout
+from itertools import groupby
 from pathlib import Path
 from typing import Annotated, Any, Literal, get_args, get_origin
 
 import typer
 
 from qkp.problem import InputError
-from sweeps.cli.file_options import (
-    Capacity,
-    Encoding,
-    Format,
-    InstanceFile,
-    Pairs,
-    notes_said,
-    parse_capacity,
-)
+from sweeps.cli.file_options import InstanceFile, reading_a_file
 from sweeps.exit_status import FAILED, INTERRUPTED
 from sweeps.text import printable, say
 
@@ -35,20 +28,17 @@ _SIGNS = {"gt": ">", "ge": ">=", "lt": "<", "le": "<="}
 
 
 @commands.command()
+@reading_a_file
 def solve(
-    file: InstanceFile,
+    given: InstanceFile,
     method: Annotated[
         str, typer.Option(metavar="SPEC", help="name or name:key=value,... See `qkp methods`.")
     ] = "hybrid",
-    capacity: Capacity = None,
     time_limit: Annotated[
         float | None, typer.Option(metavar="S", help="Seconds for each capacity.")
     ] = None,
     seed: Annotated[int, typer.Option(metavar="K", help="The same seed, the same answer.")] = 0,
     as_json: Annotated[bool, typer.Option("--json", help="One JSON object per line.")] = False,
-    pairs: Pairs = None,
-    format: Format = None,
-    encoding: Encoding = None,
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Also write a .csv, .json or .jsonl file.")
     ] = None,
@@ -63,17 +53,22 @@ def solve(
     with redirect_stdout(sys.stderr):
         qkp.solve_capacities(tiny_instance(), [], method, time_limit, seed)
     if out is not None:
-        answers.check_destination(out, [file, pairs])
-    with notes_said():
-        instances = qkp.read_all(
-            file, parse_capacity(capacity), format=format, pairs=pairs, encoding=encoding
-        )
-    instance, capacities = instances[0], [each.capacity for each in instances]
+        answers.check_destination(out, given.paths)
+    instances = given.read_all()
 
-    runs = qkp.solve_capacities(instance, capacities, method, time_limit, seed)
+    # Instances of one name differ only in capacity, and share work.
+    families = [list(family) for _, family in groupby(instances, lambda each: each.name)]
+    runs = (
+        result
+        for family in families
+        for result in qkp.solve_capacities(
+            family[0], [each.capacity for each in family], method, time_limit, seed
+        )
+    )
     results: list[qkp.Result] = []
     interrupted = False
-    while len(results) < len(capacities) and not interrupted:
+    while len(results) < len(instances) and not interrupted:
+        instance = instances[len(results)]
         try:
             with redirect_stdout(sys.stderr):  # what a method prints is not a result
                 result = next(runs)
@@ -82,23 +77,27 @@ def solve(
         except KeyboardInterrupt:  # in a method that has no answer to give
             interrupted = True
             break
+        named = len(families) > 1
         if as_json:
-            print(json.dumps(answers.as_json(result, instance)), flush=True)
+            print(json.dumps(answers.as_json(result, instance, named=named)), flush=True)
         else:
-            print("\n" * bool(results) + answers.as_text(result, instance), flush=True)
+            text = answers.as_text(result, instance, named=named)
+            print("\n" * bool(results) + text, flush=True)
         if result.message:
             say(f"{result.status}: {result.message}")
         results.append(result)
 
-    solved = [result for result in results if result.objective is not None]
+    solved = [
+        each for each in zip(results, instances, strict=False) if each[0].objective is not None
+    ]
     if out is not None and solved:
-        answers.save_answers(out, solved, instance)
+        answers.save_answers(out, solved)
     elif out is not None:
         say(f"there is no solution to write, so {out} is untouched")
     if interrupted:
         say("interrupted")
         raise typer.Exit(INTERRUPTED)
-    if any(result.status.failed for result in results):
+    if any(result.status.failed or result.status == "unsupported" for result in results):
         raise typer.Exit(FAILED)
 
 

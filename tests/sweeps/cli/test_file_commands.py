@@ -121,7 +121,7 @@ def test_an_interrupted_run_prints_its_best_answer(run):
         ('{"items": [0, 1], "objective": 4001.5}', 1, "wrong objective"),
         ("0,2", 1, "infeasible"),
         ('{"items": [2], "capacity": 1000}', 1, "infeasible"),
-        ("1 1 0", 2, "not a 0 or 1 for each"),
+        ("1 1 0", 0, "feasible: objective 2001.5"),
         ("3", 2, "no item 3"),
         ("Desing", 2, "Did you mean 'Design'"),
         ('{"items": [0], "names": ["Test"]}', 2, "not the same items"),

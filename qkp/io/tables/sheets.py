@@ -3,26 +3,33 @@
 import csv
 import io
 import re
-import unicodedata
 import warnings
 from collections.abc import Callable, Iterator
-from itertools import islice
+from itertools import islice, product
 from typing import Any, NamedTuple
 
 from qkp.io.faults import check_limit, unpacking
 from qkp.io.lines import TITLE_LINES
-from qkp.io.npz import open_archive
-from qkp.problem import InputError
+from qkp.io.names import clean
+from qkp.io.text import open_archive
+from qkp.problem import InputError, needing
 
 MAX_WORKBOOK_BYTES = 2**28
 MAX_WORKBOOK_CELLS = 20_000_000
-_EXCEL_ROWS = 2**20
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u2060\ufeff\u00ad"))
+EXCEL_ROWS = 2**20
+SEPARATORS = ",;\t|"
+_TOP = 2**16  # characters in which a header is sought
+# A whole formula that sums up a stretch of one column, such as =SUM(B2:B9).
+_AGGREGATE = re.compile(
+    r"=(?:SUM|AVERAGE|MEDIAN|MIN|MAX|COUNTA?|STDEV[.A-Z]*|SUBTOTAL)\((?:\d+, ?)?"
+    r"(?:\$?(?P<column>[A-Z]+)\$?\d+:\$?(?P=column)\$?\d+|\w*\[[^@\]]+\])\)"
+)
 
 
 class Row(NamedTuple):
     place: str
     cells: list[str]
+    aggregates: frozenset[int] = frozenset()  # the columns that a formula sums up here
 
 
 class Sheet(NamedTuple):
@@ -32,18 +39,25 @@ class Sheet(NamedTuple):
     usual_mark: str = "."
 
 
-HeaderTest = Callable[[list[str]], object]
+Fit = Callable[[list[str]], int]  # how well some cells serve as a header, 0 for not at all
 
 
-def find_separator(text: str, is_header: HeaderTest) -> str | None:
-    """The separator under which one of the first lines is the header."""
-    filled = (line for line in text[: 2**16].split("\n") if re.search(r"\w", line))
-    for line in islice(filled, TITLE_LINES):
-        for separator in ",;\t|":
-            cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-            if is_header([clean(cell) for cell in cells]):
-                return separator
-    return None
+def find_separator(text: str, fit: Fit, separators: str = SEPARATORS) -> str | None:
+    """The separator under which one of the first lines makes the best header, if any makes one."""
+    filled = (line for line in text[:_TOP].split("\n") if re.search(r"\w", line))
+    best, found = 0, None
+    for line, separator in product(islice(filled, TITLE_LINES), separators):
+        if (score := fit(split(line, separator))) > best:
+            best, found = score, separator
+    return found
+
+
+def split(line: str, separator: str) -> list[str]:
+    try:
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    except csv.Error:  # one enormous cell
+        cells = [line]
+    return [clean(cell) for cell in cells]
 
 
 def from_csv(text: str, separator: str) -> Sheet:
@@ -70,7 +84,7 @@ def from_workbook(data: bytes) -> dict[str, Sheet]:
         sheets: dict[str, Sheet] = {}
         for (title, number, cells), (_, _, sources) in zip(saved, typed, strict=True):
             if any(texts := list(map(_text, cells, sources))):
-                row = Row(f"sheet {title!r}, row {number}", texts)
+                row = Row(f"sheet {title!r}, row {number}", texts, _aggregates(sources))
                 sheets.setdefault(title, Sheet([])).rows.append(row)
     for sheet in sheets.values():  # a workbook does not store the empty cells that end a row
         width = max(len(row.cells) for row in sheet.rows[:TITLE_LINES])
@@ -80,24 +94,28 @@ def from_workbook(data: bytes) -> dict[str, Sheet]:
     return sheets
 
 
-def clean(cell: str) -> str:
-    """One spelling for text that looks the same: no stray spaces, accents composed."""
-    if not cell.isascii():
-        cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE))
-    return " ".join(cell.split())
-
-
 def _workbook_rows(data: bytes, *, data_only: bool) -> Iterator[tuple[str, int, Any]]:
-    from openpyxl import load_workbook  # slow, and seldom needed
+    with needing("Reading a workbook"):
+        from openpyxl import load_workbook
 
     count = 0
     for sheet in load_workbook(io.BytesIO(data), read_only=True, data_only=data_only).worksheets:
         sheet.reset_dimensions()  # writers often get them wrong
         for number, cells in enumerate(sheet.iter_rows(), 1):
             count += len(cells) + 1
-            check_limit(number, _EXCEL_ROWS, "rows")
+            check_limit(number, EXCEL_ROWS, "rows")
             check_limit(count, MAX_WORKBOOK_CELLS, "cells")
             yield sheet.title, number, cells
+
+
+def _aggregates(cells: Any) -> frozenset[int]:
+    return frozenset(
+        column
+        for column, cell in enumerate(cells)
+        if cell.data_type == "f"
+        and (formula := _AGGREGATE.fullmatch(str(cell.value)))
+        and formula["column"] in (None, cell.column_letter)
+    )
 
 
 def _text(saved: Any, source: Any) -> str:
@@ -107,5 +125,5 @@ def _text(saved: Any, source: Any) -> str:
         return str(source.value) if never_calculated else ""
     if isinstance(saved.value, float):
         text = repr(saved.value).removesuffix(".0")
-        return text + "0" if re.fullmatch(r"\d{1,3}\.\d{3}", text) else text  # never thousands
+        return text + "0" if re.fullmatch(r"-?\d{1,3}\.\d{3}", text) else text  # never thousands
     return clean(str(saved.value))

@@ -1,35 +1,14 @@
-"""JSON: ``{"profits": matrix, "weights": [...], "capacity": C}``, with objective x'Px."""
+"""JSON, with faults that have a place and arrays that hold only numbers."""
 
 import json
 from collections import Counter
-from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from qkp.io import matrix
 from qkp.io.faults import quote
-from qkp.io.lines import Contents
-from qkp.problem import InputError, Instance, Number
-
-
-def parse(text: str) -> Contents:
-    (document, *others) = documents(text) or [None]
-    if others or not isinstance(document, dict):
-        raise InputError('expected one JSON object with "profits", "weights" and "capacity"')
-    given = {key: value for key, value in document.items() if value is not None}
-    matrix.check_keys(list(given))
-    names = given.pop("names", None)
-    arrays = {key: _array(value, key) for key, value in given.items() if key not in matrix.REMARKS}
-    return matrix.from_arrays(arrays, names)
-
-
-def render(instance: Instance, capacities: Sequence[Number]) -> Iterator[str]:
-    for position, (key, value) in enumerate(matrix.to_arrays(instance, capacities).items()):
-        plain = value.tolist() if isinstance(value, np.ndarray) else value
-        yield f'{"," if position else "{"}\n "{key}": {json.dumps(plain, ensure_ascii=False)}'
-    yield "\n}\n"
+from qkp.problem import InputError
 
 
 def documents(text: str) -> list[Any]:
@@ -64,8 +43,10 @@ def _without_repeats(members: list[tuple[str, Any]]) -> dict[str, Any]:
     return dict(members)
 
 
-def _array(value: Any, key: str) -> NDArray[Any]:
+def numbers_in(value: Any, key: str) -> NDArray[Any]:
     """NumPy alone would take true for 1, and turn one stray string into an array of strings."""
+    if isinstance(value, np.ndarray):
+        return value
     if not isinstance(value, list):
         if type(value) not in (int, float):
             raise InputError(f"{key} must hold numbers, not {quote(value)}")
@@ -77,7 +58,7 @@ def _array(value: Any, key: str) -> NDArray[Any]:
     else:
         _check_numbers(value, key)
     array = np.array(value)
-    if array.dtype.kind == "O" and key != "capacity":
+    if array.dtype.kind == "O":
         raise InputError(f"{key} has a number past 2**62, which would overflow: scale it down")
     return array
 

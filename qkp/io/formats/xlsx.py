@@ -1,0 +1,100 @@
+"""A workbook with a sheet of items, and if you like sheets of pairs, conflicts and limits."""
+
+import io
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from qkp.io.faults import check_limit, listed, quote
+from qkp.io.names import clean
+from qkp.io.source import Contents, Evidence, Source
+from qkp.io.tables import budgets, sheets
+from qkp.io.tables.assembly import contents_of, no_header
+from qkp.io.tables.headers import Listing, key
+from qkp.io.tables.items import item_claims
+from qkp.problem import ALL_FEATURES, COUNT, InputError, Instance, Number, needing
+
+FEATURES = ALL_FEATURES
+HOLDS_NAMES = True
+TABLES = True
+_OWN_COLUMNS = ("name", "weight", "profit", "fixed")
+_EXCEL_DIGITS = 15
+
+
+def recognise(source: Source) -> Evidence:
+    return Evidence.KEYWORDS.given("[Content_Types].xml" in source.members)
+
+
+def parse(source: Source) -> Contents:
+    """The items are on the sheet called so, or else on the one with the best header for them."""
+    workbook = sheets.from_workbook(source.archive)
+    claims = partial(item_claims, options=source.options)
+    titles = [title for title in workbook if key(title) == "item"] or list(workbook)
+    found = {title: each for title in titles if (each := Listing.find(workbook[title], claims))}
+    if not found:
+        raise no_header(workbook[titles[0]] if titles else sheets.Sheet([]), source.options)
+    fit = {
+        title: ("weight" in each.columns, "name" in each.columns) for title, each in found.items()
+    }
+    best, *tied = (title for title in found if fit[title] == max(fit.values()))
+    if tied:
+        raise InputError(f"expected one sheet of items, but found {listed([best, *tied])}")
+    del workbook[best]
+    return contents_of(found[best], workbook, source)
+
+
+def render(instance: Instance, capacities: Sequence[Number]) -> bytes:
+    with needing("Writing a workbook"):
+        from openpyxl import Workbook
+
+    check_limit(max(instance.n, instance.n_pairs), sheets.EXCEL_ROWS - 1, "rows of a sheet")
+    book = Workbook()
+    book.remove(book.worksheets[0])
+    for title, rows in _sheets(instance, capacities):
+        sheet = book.create_sheet(title)
+        for number, row in enumerate(rows, 1):
+            for column, value in enumerate(row, 1):
+                cell = sheet.cell(number, column, _held(value))
+                if isinstance(value, str):
+                    cell.data_type = "s"  # a name is never a formula
+    packed = io.BytesIO()
+    book.save(packed)
+    return packed.getvalue()
+
+
+def _sheets(
+    instance: Instance, capacities: Sequence[Number]
+) -> Iterator[tuple[str, Iterable[Sequence[Any]]]]:
+    labels = np.array(instance.item_names or range(instance.n), object)
+    columns = {"name": labels} if instance.item_names else {}
+    columns |= {"weight": instance.weights, "profit": instance.linear}
+    for row in instance.constraints:
+        if key(row.name) in _OWN_COLUMNS:
+            raise InputError(f"a workbook cannot hold a constraint called {quote(row.name)}")
+        if row.name != COUNT or (row.coefficients != 1).any():
+            columns[row.name] = row.coefficients
+    for state, items in (("required", instance.required), ("excluded", instance.excluded)):
+        if items:
+            columns[state] = np.full(instance.n, None)
+            columns[state][list(items)] = "yes"
+    yield "items", [list(columns), *zip(*(each.tolist() for each in columns.values()), strict=True)]
+
+    pairs = sparse.triu(instance.pairs, format="coo")
+    entries = zip(labels[pairs.row], labels[pairs.col], pairs.data.tolist(), strict=True)
+    yield "pairs", [("first", "second", "profit"), *entries]
+    if instance.conflicts.size:
+        yield "conflicts", [("first", "second"), *labels[instance.conflicts]]
+    limits = [(row.name, row.at_least, row.at_most) for row in instance.constraints]
+    yield "limits", [budgets.HEADER, *(("weight", None, each) for each in capacities), *limits]
+
+
+def _held(value: Any) -> Any:
+    """A number with more digits than a spreadsheet keeps goes in as text."""
+    if isinstance(value, str) and (not value or value != clean(value) or not value.isprintable()):
+        raise InputError(f"a workbook would not keep the name {quote(value)}: write JSON instead")
+    if isinstance(value, int | float) and float(f"{value:.{_EXCEL_DIGITS}g}") != value:
+        return repr(value)
+    return value

@@ -1,0 +1,1 @@
+"""Instances as people keep them in spreadsheets."""

@@ -1,0 +1,178 @@
+"""Puts an instance together from its tables, in files of their own or the sheets of a workbook."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qkp.io import options as given
+from qkp.io.advice import advice
+from qkp.io.entries import assemble
+from qkp.io.faults import FilePath, blaming, check_total, listed, quote, remark
+from qkp.io.lines import TITLE_LINES
+from qkp.io.names import Names
+from qkp.io.options import Options, Sides
+from qkp.io.source import Contents, Cost, Source
+from qkp.io.tables import sheets
+from qkp.io.tables.budgets import limits_in
+from qkp.io.tables.conflicts import conflicts_in, is_title_of_conflicts
+from qkp.io.tables.headers import Listing, called, key
+from qkp.io.tables.items import Items
+from qkp.io.tables.marks import fixed_items
+from qkp.io.tables.pairs import Entry, check_distinct, matrix, no_pairs, pair_claims, pairs_in
+from qkp.io.tables.sheets import Sheet
+from qkp.problem import COUNT, InputError, Number
+
+
+def contents_of(listing: Listing, others: Mapping[str, Sheet], source: Source) -> Contents:
+    """`listing` has the items, and `others` are the other sheets of its workbook."""
+    options, spare = source.options, dict(others)
+    conflicts = [spare.pop(title) for title in others if is_title_of_conflicts(title)]
+    limits: list[tuple[str, Sides]] = []
+    for title in [title for title in spare if key(title) in ("limit", "budget", "constraint")]:
+        if (found := limits_in(spare[title])) is not None:
+            limits += found
+            del spare[title]
+    pairs_path = options.get("pairs")
+    with blaming(pairs_path or source.path):
+        candidates = spare if pairs_path is None else _sheets_of_pairs(pairs_path, listing, options)
+    titled = {title: sheet for title, sheet in candidates.items() if key(title) == "pair"}
+    mentioned = {
+        cell for each in (titled or candidates).values() for r in each.rows for cell in r.cells
+    }
+
+    items = Items(listing, options, mentioned | set(listing.header.cells))
+    item_names = items.names()
+    names = Names(len(items.rows), item_names)
+    weights, own = items.amounts("weight"), items.amounts("profit")
+    entries = _beside(items, names)
+    with blaming(pairs_path or source.path):
+        entries += _apart(titled or candidates, names, items, options, bool(titled or pairs_path))
+        own, pairs = _profits(own, entries, item_names or range(names.n))
+    if unread := [t for t in spare if titled and t not in titled and pairs_path is None]:
+        remark(f"these sheets are not read: {listed(unread)}")
+
+    instance = replace(assemble(own, weights, *pairs), item_names=item_names)
+    instance = instance.with_fixed(**fixed_items(items.listing, items.marks))
+    for sheet in conflicts:
+        instance = instance.with_conflicts(conflicts_in(sheet, names, options))
+    contents = Contents(instance, *_budgets(items, limits, options))
+    items.mention_unread()
+    if "weight" in items.columns:
+        return contents._replace(weight_name=items.header.cells[items.columns["weight"]])
+    if not contents.costs and given.count(options) == (None, None):
+        raise _no_weights(items.header)
+    return contents._replace(capacities=[0])
+
+
+def no_header(sheet: Sheet, options: Options) -> InputError:
+    """The complaint about the row that is most like a header."""
+    top = sheet.rows[:TITLE_LINES] or [sheets.Row("line 1", [])]
+    header = max(top, key=lambda row: sum(map(bool, row.cells)))
+    return _no_weights(header, given.headings(options).get("weight", "weight"))
+
+
+def _no_weights(header: sheets.Row, heading: str = "weight") -> InputError:
+    return InputError(
+        f"{header.place}: no {quote(heading)} column among {listed(filter(None, header.cells))}"
+        + advice("columns", ". Name it with {}, as in weight=Cost,profit=Value")
+        + advice("pairs", ". If these are pairs, give them with {}")
+    )
+
+
+def _sheets_of_pairs(path: FilePath, items: Listing, options: Options) -> dict[str, Sheet]:
+    source = Source.open(path, options)
+    if source.archive:
+        return sheets.from_workbook(source.archive)
+    named, known = given.headings(options), {cell for row in items.rows for cell in row.cells}
+    known |= set(map(str, range(len(items.rows))))
+    separator = sheets.find_separator(
+        source.text, lambda cells: len(pair_claims(cells, named))
+    ) or sheets.find_separator(source.text, lambda cells: len(known.intersection(cells)))
+    return {"": sheets.from_csv(source.text, separator or ",")}
+
+
+def _beside(items: Items, names: Names) -> list[Entry]:
+    """Columns that are headed by items' names are a matrix. One alone may be chance."""
+    across = {
+        column: names.item(cell, items.header.place)
+        for column, cell in enumerate(items.header.cells)
+        if cell in names and column not in items.read
+    }
+    if len(across) < min(2, names.n - 1):
+        return []
+    items.read |= across.keys()
+    return matrix(items.listing, list(range(names.n)), across, items.notation)
+
+
+def _apart(
+    candidates: Mapping[str, Sheet], names: Names, items: Items, options: Options, needed: bool
+) -> list[Entry]:
+    named = given.headings(options)
+    read = {
+        title: pairs_in(each, names, named, items.notation) for title, each in candidates.items()
+    }
+    found = [entries for entries in read.values() if entries is not None]
+    if "" in candidates and not found:
+        raise no_pairs("line 1: expected a table of")
+    if len(found) > 1 or (needed and not found):
+        raise no_pairs(
+            f"expected one sheet of pairs, but found {len(found)} among {listed(read)}. It lists"
+        )
+    if unread := [title for title, entries in read.items() if entries is None]:
+        remark(f"these sheets are not read: {listed(unread)}")
+    return found[0] if found else []
+
+
+def _profits(
+    own: NDArray[Any], entries: list[Entry], labels: Sequence[object]
+) -> tuple[NDArray[Any], list[NDArray[Any]]]:
+    """Own profits, which a matrix may have on its diagonal, and the three arrays of the pairs."""
+    alone = own.tolist()
+    for item, other, profit, place in entries:
+        if item == other:
+            if alone[item] not in (0, profit):
+                raise InputError(
+                    f"{place}: the diagonal gives {quote(labels[item])} the profit {profit}, "
+                    f"but its row has {alone[item]}. Leave one of them empty"
+                )
+            alone[item] = profit
+    if not (entries := [each for each in entries if each.first != each.second]):
+        remark("no pairs were given, so only the items' own profits count")
+        return np.array(alone), []
+    check_distinct(entries, labels)
+    first, second, profits, places = zip(*entries, strict=True)
+    check_total(np.array(profits), "profits", places.__getitem__)
+    return np.array(alone), list(map(np.array, (first, second, profits)))
+
+
+def _budgets(
+    items: Items, limits: list[tuple[str, Sides]], options: Options
+) -> tuple[list[Number], dict[str, Cost]]:
+    """The capacities and costs that the workbook limits, and the costs that the user will."""
+    capacities: list[Number] = []
+    costs: dict[str, Cost] = {}
+    cells = items.header.cells
+    for name, sides in [*limits, *((name, (None, None)) for name in given.limits(options))]:
+        columns = called(cells, name)
+        if len(columns) > 1:
+            raise InputError(
+                f"{items.header.place}: {len(columns)} columns are called {quote(name)}"
+            )
+        weight = items.columns.get("weight")
+        if columns == [weight] or (not columns and key(name) in ("weight", "capacity")):
+            if sides[0] is not None:
+                costs["least weight"] = Cost(items.amounts("weight"), sides[0])
+            capacities += [] if sides[1] is None else [sides[1]]
+            continue
+        if not columns and key(name) != COUNT:
+            raise items.no_column(name)
+        name = cells[columns[0]] if columns else COUNT
+        if name in costs and sides != (None, None):
+            raise InputError(f"the sheet of limits has {quote(name)} twice")
+        if name not in costs:
+            ones = np.ones(len(items.rows), np.int64)
+            costs[name] = Cost(items.amounts("coefficient", *columns) if columns else ones, *sides)
+    return capacities, costs
