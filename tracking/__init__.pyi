@@ -3,7 +3,7 @@ from .journal import JOURNAL_NAME, Journal, StorageError, read_entries, read_rec
 from .machine import DISTRIBUTION, software_differences, this_machine
 from .record import Label, Machine, Plan, Record, RunSpec, stable_hash
 from .rows import BEST_FOUND, BEST_KNOWN, Outcome, Row, compare, gap_to, load_outcome, shortfall
-from .store import UI_PORT, is_server, runs_link, tracking_uri
+from .store import UI_PORT, is_server, runs_link, store_name, tracking_uri
 from .ui import serve
 
 __all__ = [
@@ -33,6 +33,7 @@ __all__ = [
     "shortfall",
     "software_differences",
     "stable_hash",
+    "store_name",
     "this_machine",
     "tracking_uri",
 ]

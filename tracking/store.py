@@ -2,6 +2,7 @@
 
 import os
 import re
+from contextlib import suppress
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
@@ -13,8 +14,10 @@ VIEW_KEY = "qkp"  # of the view that is saved in every experiment
 # MLflow reads these when it is imported. Without them it reports to its makers.
 OFFLINE = {"MLFLOW_DISABLE_TELEMETRY": "true", "MLFLOW_MODEL_CATALOG_URI": ""}
 
+_FLAG, _VARIABLE = "--tracking-uri", "MLFLOW_TRACKING_URI"
+_LONGEST_CAUSE = 500
 _SQLITE = re.compile(r"sqlite(?:\+pysqlite)?:///([^?]+)")
-_NETWORK = re.compile(r"https?://|(?:postgresql|mysql|mssql)(?:\+\w+)?://")
+_NETWORK = re.compile(r"https?://|(?:postgres|postgresql|mysql|mssql)(?:\+\w+)?://")
 # Greedy, because a password that was not escaped may itself hold an @ or a slash.
 _USER_INFO = re.compile(r"(?<=://)(?!/)\S*@")
 _SECRET_OPTION = re.compile(
@@ -24,23 +27,44 @@ _SECRET_OPTION = re.compile(
 
 def tracking_uri(root: Path, given: str | None) -> str:
     """The store to use: `given`, else MLFLOW_TRACKING_URI, else SQLite in `root`."""
-    uri = given or os.environ.get("MLFLOW_TRACKING_URI")
+    uri = given or os.environ.get(_VARIABLE)
     if not uri:
         return _sqlite_uri(root / DATABASE_NAME)
     if (path := sqlite_path(uri)) and path.name != ":memory:":
         return _sqlite_uri(path)
     # The messages never quote the URI: in a malformed one, the password cannot be told apart.
+    source = _FLAG if given else _VARIABLE
     if not _NETWORK.match(uri):
         raise InputError(
-            "the tracking URI must be sqlite:///FILE, http(s)://HOST[:PORT], "
+            f"the tracking URI from {source} must be sqlite:///FILE, http(s)://HOST[:PORT], "
             "or the URI of a PostgreSQL, MySQL or SQL Server database"
         )
     if not _has_plain_host(uri):
         raise InputError(
-            "the tracking URI has no valid host and port. "
+            f"the tracking URI from {source} has no valid host and port. "
             "In a user name or password, percent-encode spaces and the characters @ / ? # [ ]"
         )
     return uri
+
+
+def store_name(root: Path, uri: str) -> str:
+    """What `tracking_uri` returned as messages show it: without credentials, with its source."""
+    with suppress(InputError):  # the flag may have overridden a bad variable
+        if os.environ.get(_VARIABLE) and uri == tracking_uri(root, None):
+            return f"{redact(uri)} (from {_VARIABLE})"
+    return uri if uri == _sqlite_uri(root / DATABASE_NAME) else f"{redact(uri)} (from {_FLAG})"
+
+
+def root_cause(error: BaseException, uri: str) -> str:
+    """Why a store failed in one line, free of credentials even where a library quotes them bare."""
+    while cause := error.__cause__ or (None if error.__suppress_context__ else error.__context__):
+        error = cause
+    text = redact(str(error))
+    if not text or isinstance(error, LookupError | TypeError | AttributeError):
+        text = f"{type(error).__name__} {text}"  # such a message makes no sense alone
+    if password := urlsplit(uri).password:
+        text = text.replace(password, "***").replace(unquote(password), "***")
+    return "".join(filter(str.isprintable, " ".join(text.split())))[:_LONGEST_CAUSE]
 
 
 def redact(text: str) -> str:

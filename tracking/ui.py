@@ -3,16 +3,14 @@
 import logging
 import os
 import socket
-import sqlite3
 import warnings
 from collections.abc import Awaitable, Callable
-from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 from qkp.problem import InputError
 from tracking.mirror import VIEW_TAG, sqlite_file
-from tracking.store import OFFLINE, redact, runs_link, sqlite_path
+from tracking.store import OFFLINE, root_cause, runs_link, sqlite_path, store_name
 
 _UNUSED_SERVICES = {
     "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false",
@@ -20,10 +18,11 @@ _UNUSED_SERVICES = {
 }
 
 
-def serve(uri: str, port: int, announce: Callable[[str, str], None]) -> None:
+def serve(root: Path, uri: str, port: int, announce: Callable[[str, str], None]) -> None:
     """Serve until a signal. Once the port is open, `announce` gets each sweep's name and link."""
-    if path := sqlite_path(uri):
-        _prepare(path)
+    store = store_name(root, uri)
+    if (path := sqlite_path(uri)) and not path.is_file():
+        raise InputError(f"there is no MLflow store at {store}: run a sweep, or `qkp sync DIR`")
     try:
         listener = socket.create_server(("127.0.0.1", port))
     except OSError as error:
@@ -31,7 +30,11 @@ def serve(uri: str, port: int, announce: Callable[[str, str], None]) -> None:
         raise InputError(f"cannot serve on port {port}: {cause}. Choose another --port") from None
     with listener:
         os.environ.update(OFFLINE | _UNUSED_SERVICES)
-        experiments = _open_backend(uri)
+        try:
+            experiments = _open_backend(uri)
+        except Exception as error:  # each database driver has errors of its own
+            cause = root_cause(error, uri)
+            raise InputError(f"cannot open the MLflow store {store}: {cause}") from None
 
         import uvicorn
 
@@ -60,29 +63,18 @@ def _application() -> Callable[..., Awaitable[None]]:
     return application
 
 
-def _prepare(path: Path) -> None:
-    if not path.is_file():
-        raise InputError(f"there is no MLflow store at {path}: run a sweep, or `qkp sync DIR`")
-    try:
-        with closing(sqlite_file.connect(path)) as database:
-            database.execute("SELECT 1 FROM experiments")
-    except sqlite3.Error as error:
-        raise InputError(f"cannot open the MLflow store {path}: {error}") from None
-
-
 def _open_backend(uri: str) -> list[tuple[str | None, str]]:
     """Connect MLflow's server to the database, and list the sweeps, the newest first."""
-    # What `mlflow server` hands to its workers. Importing `mlflow.server` already reads it.
+    if path := sqlite_path(uri):
+        sqlite_file.prepare(path)
+
+    from mlflow import MlflowClient
+
+    from tracking.mirror.database import checked_database
+
+    uri = checked_database(uri)
+    # What `mlflow server` hands to its workers. Importing `mlflow.server` reads it.
     os.environ["_MLFLOW_SERVER_FILE_STORE"] = uri
     os.environ["_MLFLOW_SERVER_ARTIFACT_ROOT"] = "mlflow-artifacts:/"
-
-    import sqlalchemy
-    from mlflow import MlflowClient, MlflowException
-
-    try:
-        sqlalchemy.create_engine(uri, poolclass=sqlalchemy.NullPool).connect().close()
-        found = MlflowClient(uri).search_experiments()
-    except (ImportError, MlflowException, sqlalchemy.exc.SQLAlchemyError) as error:
-        cause = str(error).partition("\n")[0]
-        raise InputError(redact(f"cannot open the MLflow store {uri}: {cause}")) from None
+    found = MlflowClient(uri).search_experiments()
     return [(each.experiment_id, each.name) for each in found if VIEW_TAG in each.tags]

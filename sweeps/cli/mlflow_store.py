@@ -7,7 +7,7 @@ import typer
 
 from sweeps.exit_status import FAILED
 from sweeps.text import say
-from tracking import UI_PORT, is_server, runs_link, tracking_uri
+from tracking import UI_PORT, is_server, runs_link, store_name, tracking_uri
 
 commands = typer.Typer()
 
@@ -38,7 +38,7 @@ def ui(
         root = root.resolve().parent
     uri = tracking_uri(root, store)
     if is_server(uri):
-        say("The tracking server has its own dashboard:")
+        say(f"The tracking server {store_name(root, uri)} has its own dashboard:")
         print(runs_link(uri, None))
         return
 
@@ -46,21 +46,24 @@ def ui(
         say(f"{name}:")
         print(link, flush=True)
 
-    serve(uri, port, announce)
+    serve(root, uri, port, announce)
 
 
 @commands.command()
 def sync(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A sweep's folder.")],
     store: TrackingUri = None,
+    experiment: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Log to this experiment, not the sweep's.")
+    ] = None,
 ) -> None:
     """Log to MLflow whatever it lacks of a sweep, and print the link to its runs."""
     from tracking import load_outcome, mirror
 
     uri = tracking_uri(folder.resolve().parent, store)
     load_outcome(folder)  # a folder without a sound journal is bad input, not a store's fault
-    state = mirror.sync(folder, uri)
+    state = mirror.sync(folder, uri, experiment=experiment)
     if state.problem:
-        say(f"error: MLflow is not up to date ({state.pending} runs to log). {state.problem}")
+        say(f"error: {state.problem}")
         raise typer.Exit(FAILED)
     print(state.link)

@@ -1,5 +1,3 @@
-from contextlib import closing
-
 import pytest
 
 from tests.tracking.servers import Relay, mlflow_server
@@ -11,8 +9,7 @@ from tracking.store import tracking_uri
 def server_port(tmp_path_factory):
     """One `mlflow server` for all tests. Each uses an experiment of its own."""
     folder = tmp_path_factory.mktemp("server")
-    with closing(sqlite_file.connect(folder / "mlflow.db")):
-        pass
+    sqlite_file.prepare(folder / "mlflow.db")
     with mlflow_server(tracking_uri(folder, None), folder) as port:
         yield port
 

@@ -4,7 +4,7 @@ import sys
 import pytest
 
 from qkp import InputError
-from tracking.store import redact, runs_link, sqlite_path, tracking_uri
+from tracking.store import redact, runs_link, sqlite_path, store_name, tracking_uri
 
 
 def test_the_flag_beats_the_environment_which_beats_the_default(tmp_path, monkeypatch):
@@ -75,3 +75,17 @@ def test_a_link_leads_to_the_runs_table_without_credentials():
 def test_the_driver_side_does_not_import_mlflow():
     script = "import sys, tracking.mirror, tracking.store; sys.exit('mlflow' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
+
+
+def test_messages_say_where_a_uri_came_from(tmp_path, monkeypatch):
+    def name(given):
+        return store_name(tmp_path, tracking_uri(tmp_path, given))
+
+    assert name(None) == f"sqlite:///{tmp_path}/mlflow.db"
+    monkeypatch.setenv("MLFLOW_TRACKING_URI", "http://ann:pw@host")
+    assert name(None) == "http://host (from MLFLOW_TRACKING_URI)"
+    monkeypatch.setenv("MLFLOW_TRACKING_URI", "./mlruns")
+    assert name("http://other") == "http://other (from --tracking-uri)"
+    for given, source in [(None, "MLFLOW_TRACKING_URI"), ("http://", "--tracking-uri")]:
+        with pytest.raises(InputError, match=f"from {source}"):
+            name(given)

@@ -3,7 +3,8 @@
 The journal says what the store should hold (`entries`, `summaries`), the store says what it does
 hold (`sqlite_store`, `client_store`), and `reconcile` writes the difference. No step relies on an
 earlier one having ended, so any process may die at any moment. All of it runs in child processes
-(`worker`), which `control` starts and watches: the driver never imports MLflow or waits on it.
+(`worker`), which `control` starts and watches: the driver never imports MLflow, and waits
+for it only after the last run.
 """
 
 from tracking.mirror.control import Mirror, MirrorState, sync

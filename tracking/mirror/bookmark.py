@@ -4,12 +4,13 @@ It is only a hint, for progress and for saying what is missing while the store i
 What gets logged is decided by asking the store.
 """
 
-import fcntl
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple, Self
+
+from filelock import FileLock
 
 from tracking.record import stable_hash
 from tracking.store import redact
@@ -39,7 +40,6 @@ class Bookmark(NamedTuple):
 @contextmanager
 def sole_mirror(folder: Path) -> Iterator[None]:
     """Wait until no other process is mirroring `folder`."""
-    with (folder / f"{_NAME}.lock").open("a") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
+    with FileLock(folder / f"{_NAME}.lock"):
         (folder / _NAME).touch()
         yield

@@ -1,4 +1,4 @@
-"""A tracking server or a database server, written through MLflow's client.
+"""A tracking server, or any database that `sqlite_store` does not know, through MLflow's client.
 
 A run takes several requests. The first gives it its fingerprint, the last ends it, and those
 between can be repeated. So a run that is still RUNNING was cut short, and is taken up again.
@@ -8,11 +8,11 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import sqlalchemy
 from mlflow import MlflowClient
 from mlflow.entities import Metric, Param, RunTag
 
 from tracking.mirror.contract import (
+    FILES_TAG,
     FINGERPRINT_TAG,
     GAPS,
     STANDING_TAGS,
@@ -21,6 +21,7 @@ from tracking.mirror.contract import (
     Stored,
     now,
 )
+from tracking.mirror.database import checked_database
 from tracking.mirror.view import EXPERIMENT_TAGS
 from tracking.store import is_server
 
@@ -30,14 +31,12 @@ _PAGE_SIZE = 250  # small enough for a busy server to answer in time
 class ClientStore:
     batch_size = 1
 
-    def __init__(self, uri: str, experiment: str, root: Path) -> None:
-        artifacts = None
-        if not is_server(uri):
-            artifacts = (root / "mlflow-artifacts").as_uri()
-            # MLflow would try an unreachable database for minutes, and not say why it fails.
-            sqlalchemy.create_engine(uri, poolclass=sqlalchemy.NullPool).connect().close()
-        self._client = MlflowClient(uri)
-        self.experiment_id = self._open_experiment(experiment, artifacts)
+    def __init__(self, uri: str, experiment: str, artifacts: Path) -> None:
+        """`artifacts` is where files go if no server keeps them."""
+        served = is_server(uri)
+        self._client = MlflowClient(uri if served else checked_database(uri))
+        location = None if served else artifacts.as_uri()
+        self.experiment_id = self._open_experiment(experiment, location)
 
     def runs(self) -> Iterator[Stored]:
         # All pages are read first, as removing a run would shift the later ones.
@@ -53,13 +52,22 @@ class ClientStore:
                     key, _, digest = tags[FINGERPRINT_TAG].partition(":")
                     gaps = {name: metrics[name] for name in GAPS if name in metrics}
                     standing = Standing(gaps, {tag: tags.get(tag, "") for tag in STANDING_TAGS})
-                    complete = info.status != "RUNNING"
-                    found[info.run_id] = Stored(info.run_id, key, digest, standing, complete)
+                    state = info.start_time, FILES_TAG in tags, info.status != "RUNNING"
+                    found[info.run_id] = Stored(info.run_id, key, digest, standing, *state)
             if not (token := page.token):
                 return iter(found.values())
 
     def write(self, entries: Sequence[tuple[Entry, Stored | None]]) -> list[str]:
         return [self._write(entry, old) for entry, old in entries]
+
+    def upload(self, run: Stored, entry: Entry) -> None:
+        with TemporaryDirectory() as folder:
+            entry.save_files(Path(folder))
+            self._client.log_artifacts(run.mlflow_id, folder)
+
+    def confirm_files(self, runs: Sequence[Stored]) -> None:
+        for run in runs:
+            self._client.delete_tag(run.mlflow_id, FILES_TAG)
 
     def amend(self, runs: Sequence[Stored]) -> None:
         for run in runs:
@@ -88,13 +96,16 @@ class ClientStore:
 
     def _write(self, entry: Entry, old: Stored | None) -> str:
         client = self._client
-        if old and not old.complete and old.digest == entry.digest:
+        if old and not old.complete and (old.digest, old.start) == (entry.digest, entry.start):
             mlflow_id, tags = old.mlflow_id, entry.standing.tags
         else:
-            if old:
-                self.remove(old)  # params cannot change, and metrics cannot be taken back
+            own = {"mlflow.user": "qkp"}
+            if old:  # a start and params cannot change, and metrics cannot be taken back
+                notes = client.get_run(old.mlflow_id).data.tags.items()
+                own |= {key: value for key, value in notes if not key.startswith("qkp.")}
+                self.remove(old)
             created = client.create_run(
-                self.experiment_id, entry.start, entry.all_tags | {"mlflow.user": "qkp"}, entry.name
+                self.experiment_id, entry.start, own | entry.all_tags, entry.name
             )
             mlflow_id, tags = created.info.run_id, {}
         client.log_batch(
@@ -104,9 +115,5 @@ class ClientStore:
             tags=[RunTag(*tag) for tag in tags.items()],
             synchronous=True,
         )
-        if entry.files:
-            with TemporaryDirectory() as folder:
-                entry.save_files(Path(folder))
-                client.log_artifacts(mlflow_id, folder)
         client.set_terminated(mlflow_id, entry.status, entry.end)
         return mlflow_id

@@ -3,12 +3,15 @@
 import os
 import time
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import NamedTuple, Protocol, Self
 
 FINGERPRINT_TAG = "qkp.fingerprint"
+FILES_TAG = "qkp.files_pending"  # on a run until its artifacts are in
 CURRENT_TAG, COLOUR_TAG = STANDING_TAGS = "qkp.current", "mlflow.runColor"
+PROBLEM = "problem: "  # starts each line that the worker means for the user
 GAPS = ("gap", "gap_to_best", "gap_to_optimum")
 
 
@@ -66,7 +69,15 @@ class Entry:
     @property
     def all_tags(self) -> dict[str, str]:
         own = {FINGERPRINT_TAG: f"{self.key}:{self.digest}", "mlflow.runName": self.name}
-        return self.tags | self.standing.tags | own
+        return self.tags | self.standing.tags | own | ({FILES_TAG: "true"} if self.files else {})
+
+    def dated(self, start: int) -> Self:
+        """The same run at another place in MLflow's list. A tag keeps when it really started."""
+        if start == self.start:
+            return self
+        started = datetime.fromtimestamp(self.start / 1000, UTC).isoformat(timespec="milliseconds")
+        end, tags = self.end + start - self.start, self.tags | {"qkp.started": started}
+        return replace(self, start=start, end=end, tags=tags)
 
     def save_files(self, folder: Path) -> None:
         for name, content in self.files.items():
@@ -82,6 +93,8 @@ class Stored(NamedTuple):
     key: str
     digest: str
     standing: Standing
+    start: int
+    lacks_files: bool
     complete: bool = True  # false if its writer died midway
 
 
@@ -95,7 +108,13 @@ class Store(Protocol):
         """The mirror's own runs, deleted ones aside."""
 
     def write(self, entries: Sequence[tuple[Entry, Stored | None]]) -> list[str]:
-        """Log each entry in place of the run beside it, and return their MLflow ids."""
+        """Log each entry but its files in place of the run beside it. Returns their MLflow ids."""
+
+    def upload(self, run: Stored, entry: Entry) -> None:
+        """Store the entry's files as the run's artifacts."""
+
+    def confirm_files(self, runs: Sequence[Stored]) -> None:
+        """Note that the runs' artifacts are in."""
 
     def amend(self, runs: Sequence[Stored]) -> None:
         """Set the standing of complete runs. No gap is ever taken away."""

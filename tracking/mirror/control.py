@@ -4,6 +4,7 @@ import math
 import os
 import subprocess
 import sys
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -15,17 +16,18 @@ import psutil
 
 from tracking.journal import JOURNAL_NAME, read_entries
 from tracking.mirror.bookmark import Bookmark
-from tracking.mirror.contract import answer_seconds
+from tracking.mirror.contract import PROBLEM, answer_seconds
 from tracking.record import Record
-from tracking.store import OFFLINE, redact, runs_link, sqlite_path
+from tracking.store import OFFLINE, redact, runs_link, sqlite_path, store_name
 
 _SECONDS_BETWEEN_NOTICES = 10
+_MOST_WARNINGS = 5  # a cause may name each run, and the last one is told at the end anyway
 
 
 @dataclass(frozen=True)
 class MirrorState:
     pending: int  # runs that are not known to be in the store
-    problem: str  # free of credentials, and empty if everything is logged
+    problem: str  # a sentence free of credentials, and empty if everything is logged
     link: str  # to the runs table
 
 
@@ -37,7 +39,11 @@ class Mirror:
         self._follower = ExitStack()
 
     def __enter__(self) -> Self:
-        self._follower.enter_context(_worker("follow", self._folder, self.uri))
+        worker = self._follower.enter_context(_worker("follow", self._folder, self.uri))
+        listener = threading.Thread(target=self._relay_problems, args=[worker], daemon=True)
+        listener.start()
+        self._follower.callback(listener.join)
+        self._follower.callback(worker.kill)
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -48,13 +54,23 @@ class Mirror:
         self._follower.close()
         return sync(self._folder, self.uri, patience)
 
+    def _relay_problems(self, worker: subprocess.Popen[str]) -> None:
+        told: set[str] = set()
+        for line in worker.stdout or ():
+            if line.startswith(PROBLEM) and line not in told and len(told) < _MOST_WARNINGS:
+                told.add(line)
+                problem = _sentence(self._folder, self.uri, "is behind", line)
+                print(f"warning: {problem}. The sweep goes on", file=sys.stderr, flush=True)
 
-def sync(folder: Path, uri: str, patience: float | None = None) -> MirrorState:
+
+def sync(
+    folder: Path, uri: str, patience: float | None = None, experiment: str | None = None
+) -> MirrorState:
     """Log all that the store lacks: runs, gaps, summaries and the report.
 
     Waits as long as there is progress, but no more than `patience` seconds.
     """
-    with _worker("complete", folder, uri) as worker:
+    with _worker("complete", folder, uri, experiment or "") as worker:
         problem = _wait(worker, folder, uri, math.inf if patience is None else patience)
     bookmark = Bookmark.read(folder, uri)
     link = runs_link(uri, bookmark.experiment_id)
@@ -62,11 +78,20 @@ def sync(folder: Path, uri: str, patience: float | None = None) -> MirrorState:
         return MirrorState(0, "", link)
     unlogged = (entry for entry, _ in read_entries(folder, bookmark.offset))
     pending = len({entry.run_id for entry in unlogged if isinstance(entry, Record)})
-    return MirrorState(pending, f"{redact(uri)}: {problem}", link)
+    state = f"lacks {pending} run{'s' * (pending > 1)}" if pending else "is not up to date"
+    return MirrorState(pending, _sentence(folder, uri, state, problem), link)
+
+
+def _sentence(folder: Path, uri: str, state: str, problem: str) -> str:
+    cause = problem.removeprefix(PROBLEM).strip()
+    return f"MLflow at {store_name(folder.resolve().parent, uri)} {state}: {cause}"
 
 
 @contextmanager
-def _worker(job: str, folder: Path, uri: str) -> Iterator[subprocess.Popen[str]]:
+def _worker(
+    job: str, folder: Path, uri: str, experiment: str = ""
+) -> Iterator[subprocess.Popen[str]]:
+    arguments = [job, str(folder.absolute()), str(os.getpid()), experiment]
     settings = {
         "MLFLOW_TRACKING_URI": uri,
         "MLFLOW_HTTP_REQUEST_TIMEOUT": str(answer_seconds()),
@@ -75,11 +100,11 @@ def _worker(job: str, folder: Path, uri: str) -> Iterator[subprocess.Popen[str]]
         "OPENBLAS_NUM_THREADS": "1",
     }
     with subprocess.Popen(
-        [sys.executable, "-Pm", "tracking.mirror.worker", job, folder.absolute(), str(os.getpid())],
+        [sys.executable, "-Pm", "tracking.mirror.worker", *arguments],
         env=os.environ | OFFLINE | settings,
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,  # MLflow's warnings quote the URI
+        stderr=subprocess.STDOUT,
         text=True,
         process_group=0,  # out of reach of the terminal's Ctrl-C
     ) as worker:
@@ -97,9 +122,11 @@ def _wait(worker: subprocess.Popen[str], folder: Path, uri: str, patience: float
     last_bookmark, last_cpu = Bookmark(), 0.0
     while (left := started + patience - time.monotonic()) > 0:
         with suppress(subprocess.TimeoutExpired):
-            problem, _ = worker.communicate(timeout=min(left, 0.5))
-            status = worker.returncode
-            return problem or (f"the logging process ended with status {status}" if status else "")
+            output, _ = worker.communicate(timeout=min(left, 0.5))
+            if not worker.returncode:
+                return ""
+            last_line = redact(output.strip().rpartition("\n")[2])  # a crash's says most, too
+            return last_line or f"the logging process ended with status {worker.returncode}"
         clock, bookmark = time.monotonic(), Bookmark.read(folder, uri)
         cpu = sum(psutil.Process(worker.pid).cpu_times()[:2])
         if bookmark != last_bookmark or cpu > last_cpu + 0.1:

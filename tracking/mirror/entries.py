@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from itertools import cycle
 
-from qkp.problem import Limits
+from qkp.problem import Limits, Result
 from tracking.colours import METHOD_COLOURS
 from tracking.mirror.contract import GAPS, Entry, Point, Standing
 from tracking.record import Label, Machine, Plan, Record, stable_hash
@@ -27,9 +27,13 @@ def solve_digest(record: Record, label: Label, quick: bool) -> str:
     return stable_hash(record.started, result.seconds, result.status, f"Label({logged})", quick)
 
 
+def true_start(record: Record) -> int:
+    return round(record.started * 1000)
+
+
 def solve_entry(record: Record, label: Label, quick: bool, standing: Standing) -> Entry:
     spec, result = record.spec, record.result
-    start = round(record.started * 1000)
+    start = true_start(record)
     end = start + round(result.seconds * 1000)
     params = cell_params(label) | limit_params(spec.limits, quick)
     params |= {"instance": label.instance, "repetition": label.repetition}
@@ -58,6 +62,7 @@ def solve_entry(record: Record, label: Label, quick: bool, standing: Standing) -
         "weight": result.weight,
         "capacity": result.capacity,
         "seconds": result.seconds,
+        "seconds_to_best": result.seconds_to_best,
     }
     # A file's name says more than its row's; a generated instance's only adds a long seed.
     where = label.instance if label.instance.startswith(label.group) else label.group
@@ -70,7 +75,7 @@ def solve_entry(record: Record, label: Label, quick: bool, standing: Standing) -
         end=end,
         params=texts(params),
         tags=texts(tags),
-        points=[*final_points(metrics, end), *_trace_points(result.trace, start)],
+        points=[*final_points(metrics, end), *_curves(result, start)],
         files={**files},
         standing=standing,
     )
@@ -126,24 +131,32 @@ def final_points(metrics: Mapping[str, float | None], milliseconds: int) -> list
     ]
 
 
-def _trace_points(trace: dict[str, list[float]], start: int) -> Iterator[Point]:
-    """Each series under `trace/`, stamped with its own clock so that it plots against time."""
-    series = {f"trace/{_key(name)}": values for name, values in trace.items()}
+def evenly(count: int, most: int) -> list[int]:
+    """At most `most` of `count` places, evenly spaced, with the first and the last among them."""
+    kept = min(count, most)
+    return [index * (count - 1) // max(kept - 1, 1) for index in range(kept)]
+
+
+def _curves(result: Result, start: int) -> Iterator[Point]:
+    """The method's own trace, and the harness's record of its better and better answers."""
+    trace = result.trace
     if "bound" in trace and "objective" in trace:
         gaps = map(_distance, trace["bound"], trace["objective"])
-        series.setdefault("trace/solver_gap", [math.nan if gap is None else gap for gap in gaps])
-    clock = trace.get("seconds", [])
-    for key, values in series.items():
-        for step in _thinned(len(values)):
+        trace = {"solver_gap": [math.nan if gap is None else gap for gap in gaps]} | trace
+    yield from _series("trace", trace, start)
+    if len(result.improvements) > 1:  # `objective` and `seconds_to_best` tell of a single one
+        seconds, objectives = map(list, zip(*result.improvements, strict=True))
+        yield from _series("best", {"seconds": seconds, "objective": objectives}, start)
+
+
+def _series(folder: str, series: dict[str, list[float]], start: int) -> Iterator[Point]:
+    """Each point is stamped by the series `seconds`, so that it plots against time."""
+    clock = series.get("seconds", [])
+    for key, values in {f"{folder}/{_key(name)}": each for name, each in series.items()}.items():
+        for step in evenly(len(values), MAX_TRACE_POINTS):
             if math.isfinite(values[step]):
                 elapsed = clock[step] if step < len(clock) and 0 < clock[step] < 1e9 else 0
-                yield Point(key, values[step], start + round(elapsed * 1000), step)
-
-
-def _thinned(count: int) -> list[int]:
-    """Evenly spaced steps, with the first and the last among them."""
-    kept = min(count, MAX_TRACE_POINTS)
-    return [index * (count - 1) // max(kept - 1, 1) for index in range(kept)]
+                yield Point(key, float(values[step]), start + round(elapsed * 1000), step)
 
 
 def _distance(bound: float | None, objective: float | None) -> float | None:

@@ -1,28 +1,35 @@
 """Writes the difference between a journal and a store."""
 
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Hashable, Iterator
+from itertools import chain, islice
 from pathlib import Path
 from uuid import uuid4
 
-from tracking.journal import read_entries
+from tracking.mirror import sqlite_file
 from tracking.mirror.bookmark import Bookmark, sole_mirror
 from tracking.mirror.contract import GAPS, Entry, Standing, Store, Stored
-from tracking.mirror.entries import solve_digest, solve_entry
+from tracking.mirror.entries import solve_digest, solve_entry, true_start
 from tracking.mirror.journal_index import JournalIndex
+from tracking.mirror.sqlite_store import KNOWN_SCHEMAS, SqliteStore
 from tracking.mirror.summaries import summary_entries
 from tracking.record import Record
 from tracking.rows import load_outcome
-from tracking.store import sqlite_path
+from tracking.store import root_cause, sqlite_path
+
+_REFUSALS_IN_A_ROW = 3  # one file may be too large, but three tell of a store that takes none
+
+
+class FilesRefused(Exception):
+    """All is logged but some artifacts."""
 
 
 class Reconciler:
-    """Mirrors one folder into one store. After any error, start again with a new one."""
+    """Mirrors one folder into one store. After any error but `FilesRefused`, start a new one."""
 
-    def __init__(self, folder: Path, uri: str) -> None:
+    def __init__(self, folder: Path, uri: str, experiment: str | None = None) -> None:
         self._folder, self._uri = folder, uri
-        self._journal = JournalIndex(folder)
-        self._store = _open_store(uri, self._journal.plan.name, folder.resolve().parent)
+        self._journal = JournalIndex(folder, experiment)
+        self._store = _open_store(uri, self._journal.experiment, folder.resolve().parent)
         self._stored: dict[str, Stored] = {}
         self._bookmark: Bookmark | None = None
         self._compared = 0  # up to this byte of the journal
@@ -31,28 +38,28 @@ class Reconciler:
         """Log the solves that the store lacks."""
         with sole_mirror(self._folder):
             self._refresh()
-            self._log_solves({})
+            self._send_files(self._log_solves({}, None))
 
     def complete(self) -> None:
         """Log those, and what depends on all solves: gaps, summaries and the report."""
         with sole_mirror(self._folder):
             self._refresh()
-            outcome = load_outcome(self._folder)
+            outcome, dates = load_outcome(self._folder), self._journal.dates()
             gaps = {
                 row.run_id: {name: gap for name in GAPS if (gap := getattr(row, name)) is not None}
                 for row in outcome.rows
             }
             self._compared = 0
-            self._log_solves(gaps)
-            wanted = set()
-            for entry in summary_entries(self._folder, outcome, self._journal.last_time):
-                wanted.add(entry.key)
-                if not self._holds(entry.key, entry.digest):
-                    self._write([entry])
-                    self._mark(self._compared)
-            for key, run in self._stored.items():
-                if key not in wanted and key.partition("/")[0] in self._journal.plan_keys:
-                    self._store.remove(run)
+            solves = self._log_solves(gaps, dates)
+            summaries = [*map(self._journal.scoped, summary_entries(self._folder, outcome, dates))]
+            news = (new for new in summaries if not self._held(new.key, new.digest, new.start))
+            while batch := list(islice(news, self._store.batch_size)):
+                self._write(batch)
+                self._mark(self._compared)
+            for key in self._stored.keys() - {entry.key for entry in summaries}:
+                if self._journal.is_own_summary(key):
+                    self._store.remove(self._stored.pop(key))
+            self._send_files(chain(summaries, solves))
 
     def close(self) -> None:
         self._store.close()
@@ -70,21 +77,26 @@ class Reconciler:
                 spare, run = sorted((run, twin), key=lambda run: (run.complete, run.mlflow_id))
                 self._store.remove(spare)
             self._stored[run.key] = run
-        self._mark(bookmark.offset if self._stored else 0)
+        same_place = self._stored and bookmark.experiment_id == self._store.experiment_id
+        self._mark(bookmark.offset if same_place else 0)
 
-    def _log_solves(self, gaps: dict[str, dict[str, float]]) -> None:
-        records = self._unread_records()
+    def _log_solves(
+        self, gaps: dict[str, dict[str, float]], dates: dict[Hashable, int] | None
+    ) -> Iterator[Entry]:
+        """Log all but their files, and return the entries whose files are still to be sent."""
+        offset = self._compared
+        records = self._journal.records(offset)
         while batch := list(islice(records, self._store.batch_size)):
             entries, amended = [], []
             for record, _ in batch:
-                key = record.run_id
-                label, quick = self._journal.label(record)
-                digest = solve_digest(record, label, quick)
-                run = self._stored[key] if self._holds(key, digest) else None
+                run_id = record.run_id
+                start = None if dates is None else dates.get(run_id, true_start(record))
+                digest = solve_digest(record, *self._journal.label(record))
+                run = self._held(self._journal.key(run_id), digest, start)
                 known = run.standing.gaps if run else {}
-                standing = Standing.of(gaps.get(key, known), self._journal.colour(key))
+                standing = Standing.of(gaps.get(run_id, known), self._journal.colour(run_id))
                 if run is None or known.keys() - standing.gaps.keys():
-                    entries.append(solve_entry(record, label, quick, standing))
+                    entries.append(self._entry(record, standing).dated(start or true_start(record)))
                 elif standing != run.standing:
                     amended.append(run._replace(standing=standing))
             self._write(entries)
@@ -98,23 +110,51 @@ class Reconciler:
         self._compared = self._journal.size
         if self._bookmark and self._bookmark.offset != self._compared:
             self._mark(self._compared)
+        return self._solves_without_files(offset)
 
-    def _unread_records(self) -> Iterator[tuple[Record, int]]:
-        for entry, end in read_entries(self._folder, self._compared):
-            if end > self._journal.size:
-                return
-            if isinstance(entry, Record) and self._journal.ends[entry.run_id] == end:
-                yield entry, end
+    def _solves_without_files(self, offset: int) -> Iterator[Entry]:
+        if any(run.lacks_files for run in self._stored.values()):
+            for record, _ in self._journal.records(offset):
+                if (run := self._stored[self._journal.key(record.run_id)]).lacks_files:
+                    yield self._entry(record, run.standing)
 
-    def _holds(self, key: str, digest: str) -> bool:
+    def _send_files(self, entries: Iterator[Entry]) -> None:
+        """Files go last, so that an artifact store that refuses or stalls holds up no metric."""
+        owed = (entry for entry in entries if self._stored[entry.key].lacks_files)
+        cause, in_a_row = "", 0
+        while in_a_row < _REFUSALS_IN_A_ROW and (
+            batch := list(islice(owed, self._store.batch_size))
+        ):
+            sent = []
+            for entry in batch:
+                try:
+                    self._store.upload(run := self._stored[entry.key], entry)
+                except Exception as error:
+                    cause, in_a_row = root_cause(error, self._uri), in_a_row + 1
+                else:
+                    sent.append(run._replace(lacks_files=False))
+                    in_a_row = 0
+            self._store.confirm_files(sent)
+            self._stored |= {run.key: run for run in sent}
+            self._mark(self._compared)
+        if cause:
+            raise FilesRefused(f"it has the runs' metrics, but not all their files: {cause}")
+
+    def _entry(self, record: Record, standing: Standing) -> Entry:
+        return self._journal.scoped(solve_entry(record, *self._journal.label(record), standing))
+
+    def _held(self, key: str, digest: str, start: int | None) -> Stored | None:
+        """The stored run, if it has that content and that start. ``None`` allows any start."""
         run = self._stored.get(key)
-        return run is not None and run.complete and run.digest == digest
+        fits = run and run.complete and run.digest == digest and start in (None, run.start)
+        return run if fits else None
 
     def _write(self, entries: list[Entry]) -> None:
         if entries:
             ids = self._store.write([(entry, self._stored.get(entry.key)) for entry in entries])
-            for mlflow_id, entry in zip(ids, entries, strict=True):
-                self._stored[entry.key] = Stored(mlflow_id, entry.key, entry.digest, entry.standing)
+            for mlflow_id, new in zip(ids, entries, strict=True):
+                state = new.digest, new.standing, new.start, bool(new.files)
+                self._stored[new.key] = Stored(mlflow_id, new.key, *state)
 
     def _mark(self, offset: int) -> None:
         self._bookmark = Bookmark(offset, self._store.experiment_id, uuid4().hex)
@@ -122,10 +162,9 @@ class Reconciler:
 
 
 def _open_store(uri: str, experiment: str, root: Path) -> Store:
-    if path := sqlite_path(uri):
-        from tracking.mirror.sqlite_store import SqliteStore
-
+    path = sqlite_path(uri)
+    if path and sqlite_file.prepare(path) in KNOWN_SCHEMAS:
         return SqliteStore(path, experiment)
     from tracking.mirror.client_store import ClientStore  # takes seconds, as it imports MLflow
 
-    return ClientStore(uri, experiment, root)
+    return ClientStore(uri, experiment, sqlite_file.artifact_root(path or root / "mlflow.db"))

@@ -8,11 +8,13 @@ rather than drawn, so the primary key rules out twins. The tests read it all bac
 import shutil
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 from tracking.mirror import sqlite_file
 from tracking.mirror.contract import (
+    FILES_TAG,
     FINGERPRINT_TAG,
     GAPS,
     STANDING_TAGS,
@@ -24,6 +26,9 @@ from tracking.mirror.contract import (
 )
 from tracking.mirror.view import EXPERIMENT_TAGS
 from tracking.record import stable_hash
+
+# The revisions that the tests have read back: MLflow 3.18's. Any other goes through the client.
+KNOWN_SCHEMAS = {"f4a9b2c7d1e6"}
 
 
 class SqliteStore:
@@ -40,21 +45,25 @@ class SqliteStore:
             for mlflow_id, value in self._values("latest_metrics", name).items():
                 gaps[mlflow_id][name] = value
         tags = {tag: self._values("tags", tag) for tag in STANDING_TAGS}
-        for mlflow_id, fingerprint in self._values("tags", FINGERPRINT_TAG).items():
+        starts = self._values("tags", FINGERPRINT_TAG, "start_time")
+        lack_files = self._values("tags", FILES_TAG)
+        for id_, fingerprint in self._values("tags", FINGERPRINT_TAG).items():
             key, _, digest = fingerprint.partition(":")
-            own = {tag: values.get(mlflow_id, "") for tag, values in tags.items()}
-            yield Stored(mlflow_id, key, digest, Standing(gaps[mlflow_id], own))
+            standing = Standing(gaps[id_], {tag: tags[tag].get(id_, "") for tag in tags})
+            yield Stored(id_, key, digest, standing, starts.get(id_, 0), id_ in lack_files)
 
     def write(self, entries: Sequence[tuple[Entry, Stored | None]]) -> list[str]:
         runs = {old.mlflow_id if old else self._new_id(new): new for new, old in entries}
-        for mlflow_id, entry in runs.items():
+        # A run that only moves in the list, or loses a gap, keeps all that a person gave it.
+        kept = {old.mlflow_id for new, old in entries if old and old.digest == new.digest}
+        for mlflow_id in runs.keys() - kept:
             shutil.rmtree(self._artifacts / mlflow_id, ignore_errors=True)
-            entry.save_files(self._artifacts / mlflow_id)
         fixed = self.experiment_id, self._artifacts.as_uri()
         with self._database as database:
-            ids = [(mlflow_id,) for mlflow_id in runs]
+            ids = [(mlflow_id,) for mlflow_id in runs.keys() - kept]
             for table in ("params", "metrics", "latest_metrics"):
                 database.executemany(f"DELETE FROM {table} WHERE run_uuid = ?", ids)
+                self._delete(table, product(kept, GAPS))
             # Notes and tags that a person added stay.
             database.executemany("DELETE FROM tags WHERE run_uuid = ? AND +key GLOB 'qkp.*'", ids)
             database.executemany(
@@ -68,12 +77,16 @@ class SqliteStore:
             self._put_points((id_, r.points + r.standing.points(r.end)) for id_, r in runs.items())
         return list(runs)
 
+    def upload(self, run: Stored, entry: Entry) -> None:
+        entry.save_files(self._artifacts / run.mlflow_id)
+
+    def confirm_files(self, runs: Sequence[Stored]) -> None:
+        with self._database:
+            self._delete("tags", ((run.mlflow_id, FILES_TAG) for run in runs))
+
     def amend(self, runs: Sequence[Stored]) -> None:
-        with self._database as database:
-            database.executemany(
-                "DELETE FROM metrics WHERE run_uuid = ? AND key = ?",
-                [(run.mlflow_id, name) for run in runs for name in run.standing.gaps],
-            )
+        with self._database:
+            self._delete("metrics", ((r.mlflow_id, gap) for r in runs for gap in r.standing.gaps))
             self._put_texts("tags", ((run.mlflow_id, run.standing.tags) for run in runs))
             self._put_points((run.mlflow_id, run.standing.points(now())) for run in runs)
 
@@ -110,13 +123,16 @@ class SqliteStore:
         row = stable_hash(self.experiment_id, entry.params.get("group"))[:10]
         return f"{row}{entry.params.get('repetition', ''):0>6}{stable_hash(entry.key)}"[-32:]
 
-    def _values(self, table: str, key: str) -> dict[str, Any]:
+    def _values(self, table: str, key: str, column: str = "value") -> dict[str, Any]:
         """The value of one tag or metric in each of the experiment's runs."""
         query = (
-            f"SELECT run_uuid, value FROM {table} JOIN runs USING (run_uuid)"
+            f"SELECT run_uuid, {column} FROM {table} JOIN runs USING (run_uuid)"
             " WHERE key = ? AND experiment_id = ? AND lifecycle_stage = 'active'"
         )
         return dict(self._database.execute(query, (key, self.experiment_id)))
+
+    def _delete(self, table: str, keys: Iterable[tuple[str, str]]) -> None:
+        self._database.executemany(f"DELETE FROM {table} WHERE run_uuid = ? AND key = ?", keys)
 
     def _put_texts(self, table: str, runs: Iterable[tuple[str, dict[str, str]]]) -> None:
         self._database.executemany(

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from statistics import fmean, median
@@ -18,11 +18,12 @@ from tracking.mirror.entries import (
     run_name,
     texts,
 )
+from tracking.mirror.first_page import REPORT
 from tracking.record import Label, Plan, stable_hash
 from tracking.rows import Outcome, Row
 from tracking.store import redact
 
-_REPORT = ("runs.csv", "report.html", "tables/**/*", "figures/**/*")
+_FILES = ("runs.csv", "report.html", "tables/**/*", "figures/**/*", "solutions/*")
 _AVERAGED = ("objective", "bound", "seconds", "solver_gap", *GAPS)
 
 
@@ -31,8 +32,8 @@ def plan_key(plan: Plan) -> str:
     return stable_hash(list(plan.runs))
 
 
-def summary_entries(folder: Path, outcome: Outcome, time: int) -> Iterator[Entry]:
-    """The cells, then the sweep. Dated just after `time`, they head the runs table in order."""
+def summary_entries(folder: Path, outcome: Outcome, dates: dict[Hashable, int]) -> Iterator[Entry]:
+    """The cells, then the sweep."""
     plan, prefix = outcome.plan, plan_key(outcome.plan)
     labels: dict[tuple[str, str], list[Label]] = defaultdict(list)
     for label in plan.runs.values():
@@ -41,11 +42,11 @@ def summary_entries(folder: Path, outcome: Outcome, time: int) -> Iterator[Entry
     for row in outcome.rows:
         rows[row.group, row.method].append(row)
     colours = method_colours(plan)
-    for place, cell in enumerate(reversed(labels), start=1):
+    for cell in labels:
         key = f"{prefix}/{stable_hash(cell)}"
-        entry = _cell_entry(key, plan, labels[cell], rows[cell], time + place)
+        entry = _cell_entry(key, plan, labels[cell], rows[cell], dates[cell])
         yield replace(entry, standing=Standing.of({}, colours[cell[1]]))
-    yield _sweep_entry(f"{prefix}/sweep", folder, outcome, time + len(labels) + 1)
+    yield _sweep_entry(f"{prefix}/sweep", folder, outcome, dates[REPORT])
 
 
 def _cell_entry(key: str, plan: Plan, labels: list[Label], rows: list[Row], time: int) -> Entry:
@@ -82,7 +83,7 @@ def _sweep_entry(key: str, folder: Path, outcome: Outcome, time: int) -> Entry:
     tags |= {"qkp.kind": "sweep", "qkp.title": plan.title, "qkp.command": redact(plan.command)}
     files = {
         path.relative_to(folder).as_posix(): path
-        for pattern in _REPORT
+        for pattern in _FILES
         for path in sorted(folder.glob(pattern))
         if path.is_file()
     }

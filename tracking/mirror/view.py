@@ -29,9 +29,15 @@ _CONVERGENCE: dict[str, object] = {
     "selectedXAxisMetricKey": "trace/seconds",
     "useGlobalXaxisKey": False,
 }
+_BEST_SO_FAR = _CONVERGENCE | {
+    "metricKey": "best/objective",
+    "selectedXAxisMetricKey": "best/seconds",
+}
 _CHARTS = [
     {"uuid": f"qkp-{place}", "metricSectionId": _SECTION, "runsCountToCompare": 100, **chart}
-    for place, chart in enumerate([_GAP_AGAINST_TIME, _PARALLEL_COORDINATES, _CONVERGENCE])
+    for place, chart in enumerate(
+        [_GAP_AGAINST_TIME, _PARALLEL_COORDINATES, _CONVERGENCE, _BEST_SO_FAR]
+    )
 ]
 _STATE = {
     "selectedColumns": _COLUMNS,

@@ -1,7 +1,7 @@
-"""The child process that talks to MLflow: its arguments are `follow|complete DIR PARENT_PID`.
+"""The child process that talks to MLflow: `follow|complete DIR PARENT_PID EXPERIMENT`.
 
-The tracking URI comes in the environment, which keeps its password out of the process list. If
-`complete` fails, it prints why. Either job ends at once when its parent does.
+The tracking URI comes in the environment, which keeps its password out of the process list. Each
+problem is printed as one line. Either job ends at once when its parent does.
 """
 
 import os
@@ -9,56 +9,60 @@ import re
 import sys
 import threading
 import time
-from contextlib import closing, suppress
+from collections.abc import Iterator
+from contextlib import closing
 from pathlib import Path
-from urllib.parse import unquote, urlsplit
 
 from tracking.mirror.bookmark import Bookmark
-from tracking.mirror.reconcile import Reconciler
-from tracking.store import redact
+from tracking.mirror.contract import PROBLEM
+from tracking.mirror.reconcile import FilesRefused, Reconciler
+from tracking.store import root_cause
 
 _POLL_SECONDS = 1.0
 _RETRY_SECONDS = 3.0
+_STRIKES = 3  # failures with no progress between them
+_NICENESS = 10  # so that logging takes little from the runs that are being timed
 
 
-def follow(folder: Path, uri: str) -> None:
-    """Log runs as the journal gains them, and outlast every fault of the store."""
-    while True:
-        with suppress(Exception), closing(Reconciler(folder, uri)) as reconciler:
-            # Only now, so that a new store is ready long before a short sweep ends.
-            os.setpriority(os.PRIO_PROCESS, 0, max(os.nice(0), 10))
-            while True:
-                reconciler.follow()
-                time.sleep(_POLL_SECONDS)
-        time.sleep(_RETRY_SECONDS)
-
-
-def complete(folder: Path, uri: str) -> str:
-    """Log everything. Returns why that failed, or nothing."""
-    furthest, strikes = 0, 0
+def follow(folder: Path, uri: str) -> Iterator[str]:
+    """Log runs as the journal gains them. Outlasts every fault, and yields those that last."""
+    failing = False
     while True:
         try:
             with closing(Reconciler(folder, uri)) as reconciler:
+                # Only now, so that a new store is ready long before a short sweep ends.
+                os.nice(max(_NICENESS - os.nice(0), 0))
+                while True:
+                    try:
+                        reconciler.follow()
+                    except FilesRefused as refusal:
+                        yield str(refusal)
+                    failing = False
+                    time.sleep(_POLL_SECONDS)
+        except Exception as error:
+            if failing:  # a lost race or a dropped connection passes
+                yield root_cause(error, uri)
+            failing = True
+        time.sleep(_RETRY_SECONDS)
+
+
+def complete(folder: Path, uri: str, experiment: str | None) -> Iterator[str]:
+    """Log everything, or yield why that failed."""
+    furthest, strikes = 0, 0
+    while True:
+        try:
+            with closing(Reconciler(folder, uri, experiment)) as reconciler:
                 reconciler.complete()
-            return ""
+            return
         except Exception as error:
             offset = Bookmark.read(folder, uri).offset
             strikes = 1 if offset > furthest else strikes + 1
             furthest = max(furthest, offset)
-            # A lost race or a dropped connection passes. Silence is not worth a second wait.
-            if strikes == 3 or re.search(r"timed out|is locked", str(error)):
-                return _describe(error, uri)
+            # Silence is not worth a second wait.
+            if strikes == _STRIKES or re.search(r"timed out|is locked", str(error)):
+                yield root_cause(error, uri)
+                return
             time.sleep(0.3 * strikes)
-
-
-def _describe(error: BaseException, uri: str) -> str:
-    """The root cause in one line, free of credentials even where a library quotes them bare."""
-    while cause := error.__cause__ or (None if error.__suppress_context__ else error.__context__):
-        error = cause
-    text = redact(str(error)) or type(error).__name__
-    if password := urlsplit(uri).password:
-        text = text.replace(password, "***").replace(unquote(password), "***")
-    return " ".join(text.split())[:300]
 
 
 def _exit_with_parent(parent: int) -> None:
@@ -68,15 +72,18 @@ def _exit_with_parent(parent: int) -> None:
 
 
 def main() -> None:
-    job, folder, parent = sys.argv[1:]
+    job, name, parent, experiment = sys.argv[1:]
     threading.Thread(target=_exit_with_parent, args=[int(parent)], daemon=True).start()
-    report, sys.stdout = sys.stdout, sys.stderr  # MLflow prints links, credentials included
-    uri = os.environ["MLFLOW_TRACKING_URI"]
-    if job == "follow":
-        follow(Path(folder), uri)
-    problem = complete(Path(folder), uri)
-    print(problem, end="", file=report, flush=True)
-    os._exit(1 if problem else 0)  # all is written, and unloading MLflow takes a second
+    # From here on errors are caught. MLflow's own links and warnings quote the credentials.
+    report, sys.stdout = sys.stdout, sys.stderr
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
+    folder, uri = Path(name), os.environ["MLFLOW_TRACKING_URI"]
+    problems = follow(folder, uri) if job == "follow" else complete(folder, uri, experiment or None)
+    status = 0
+    for problem in problems:
+        print(PROBLEM + problem, file=report, flush=True)
+        status = 1
+    os._exit(status)  # all is written, and unloading MLflow takes a second
 
 
 if __name__ == "__main__":

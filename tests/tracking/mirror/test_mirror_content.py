@@ -22,8 +22,10 @@ from tests.tracking.mlflow_support import (
     mirror_here,
 )
 from tracking.colours import METHOD_COLOURS
-from tracking.mirror.contract import COLOUR_TAG
+from tracking.mirror import first_page
+from tracking.mirror.contract import COLOUR_TAG, FILES_TAG
 from tracking.mirror.entries import MAX_TRACE_POINTS
+from tracking.mirror.reconcile import FilesRefused
 from tracking.store import tracking_uri
 
 pytestmark = pytest.mark.xdist_group("mlflow")
@@ -173,3 +175,62 @@ def test_a_deleted_run_or_experiment_comes_back(folder, uri):
         delete(what)
         mirror_here(folder, uri)
         assert_logged_once(uri, folder, records)
+
+
+def test_better_and_better_answers_are_a_curve(folder, uri):
+    record = make_record(0, improvements=[[0.01, 60], [0.1, 100]])
+    mirror_here(make_sweep(folder, [record]), uri)
+    (run,) = logged(uri, folder)
+    assert run.data.metrics["seconds_to_best"] == 0.1
+    curve = history(uri, run, "best/objective")
+    assert [(at.timestamp - run.info.start_time, at.value) for at in curve] == [
+        (10, 60),
+        (100, 100),
+    ]
+
+
+@pytest.mark.parametrize("status", [Status.INFEASIBLE, Status.UNSUPPORTED, Status.NOT_FOUND])
+def test_a_run_with_no_answer_to_give_is_no_failure(tmp_path, folder, status):
+    uri = tracking_uri(tmp_path, None)
+    mirror_here(make_sweep(folder, [make_record(0, objective=None, status=status)]), uri)
+    (run,) = logged(uri, folder)
+    assert (run.info.status, run.data.tags["qkp.status"]) == ("FINISHED", status)
+
+
+def test_sweeps_that_name_one_experiment_each_keep_their_runs_there(folder, uri):
+    fast, slow = make_records(1)
+    for name, records in [("both", [fast, slow]), ("alone", [fast])] * 2:
+        mirror_here(make_sweep(folder / name, records, experiment=folder.name), uri)
+    gaps = {
+        (run.data.tags["qkp.sweep"], run.data.params["method"]): run.data.metrics["gap"]
+        for run in logged(uri, folder)
+    }
+    assert gaps == {("both", "fast"): 0.1, ("both", "slow"): 0, ("alone", "fast"): 0}
+    assert [len(logged(uri, folder, kind)) for kind in ("solve", "summary", "sweep")] == [3, 3, 2]
+
+
+def test_refused_files_hold_up_no_metric_and_are_sent_once_they_can_be(tmp_path, folder, uri):
+    blocker = tmp_path / "mlflow-artifacts"
+    blocker.touch()
+    client_of(uri).create_experiment(folder.name, blocker.as_uri())
+    records = make_records(4)
+    with pytest.raises(FilesRefused, match="Not a directory"):
+        mirror_here(make_sweep(folder, records), uri)
+    assert_logged_once(uri, folder, records)
+    blocker.unlink()
+    mirror_here(folder, uri)
+    runs = by_run_id(uri, folder)
+    assert artifact(uri, runs[records[-1].run_id], "solver.log") == "log 3"
+    assert not any(FILES_TAG in run.data.tags for run in runs.values())
+
+
+def test_a_run_that_moves_to_the_first_page_keeps_its_notes(folder, uri, monkeypatch):
+    records = make_records(1)
+    mirror_here(make_sweep(folder, records), uri)
+    client_of(uri).set_tag(by_run_id(uri, folder)[records[1].run_id].info.run_id, "mine", "good")
+    monkeypatch.setattr(first_page, "PAGE", 4)
+    mirror_here(folder, uri)
+    assert_logged_once(uri, folder, records)
+    run = by_run_id(uri, folder)[records[1].run_id]
+    assert (run.data.tags["mine"], "qkp.started" in run.data.tags) == ("good", True)
+    assert artifact(uri, run, "solver.log") == "log 0"

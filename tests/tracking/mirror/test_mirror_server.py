@@ -42,7 +42,9 @@ def test_a_server_that_is_down_at_the_start_is_named_without_credentials(folder)
     address = f"127.0.0.1:{free_port()}"
     state = sync(folder, f"http://ann:hunter2@{address}")
     assert state.pending == 4
-    assert state.problem.startswith(f"http://{address}: ")
+    assert state.problem.startswith(
+        f"MLflow at http://{address} (from --tracking-uri) lacks 4 runs"
+    )
     assert "refused" in state.problem
     assert "hunter2" not in repr(state)
 
@@ -88,13 +90,15 @@ def test_a_live_sweep_outlasts_an_outage_and_shares_its_folder_with_sync(folder,
     assert not any(b"hunter" in path.read_bytes() for path in folder.iterdir())
 
 
-@pytest.mark.parametrize("step", ["runs/create", "log-batch", "mlflow-artifacts", "runs/update"])
+@pytest.mark.parametrize(
+    "step", ["runs/create", "log-batch", "mlflow-artifacts", "runs/update", "delete-tag"]
+)
 def test_a_run_cut_off_at_any_request_is_logged_once(folder, relay, step, monkeypatch):
     monkeypatch.setenv("MLFLOW_HTTP_REQUEST_MAX_RETRIES", "0")
     records = make_records(1)[::-1]
     make_sweep(folder, records)
     relay.drop = nth_request(1, step)
-    with pytest.raises(Exception, match="Connection aborted"):
+    with pytest.raises(Exception, match=r"Connection aborted|closed connection"):
         mirror_here(folder, relay.uri)
     mirror_here(folder, relay.uri)
     assert_logged_once(relay.uri, folder, records)

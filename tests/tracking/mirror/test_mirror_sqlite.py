@@ -117,9 +117,10 @@ def test_a_file_that_is_no_store_is_named_and_left_alone(tmp_path, folder):
     (tmp_path / "mlflow.db").write_text("my notes")
     synced, served = qkp("sync", folder), qkp("ui", tmp_path)
     assert (synced.returncode, served.returncode) == (1, 2)
-    assert "4 runs to log" in synced.stderr
+    assert "lacks 4 runs" in synced.stderr
     for stderr in (synced.stderr, served.stderr):
-        assert "mlflow.db: file is not a database" in stderr
+        assert "mlflow.db" in stderr
+        assert "file is not a database" in stderr
     assert (tmp_path / "mlflow.db").read_text() == "my notes"
 
 
@@ -132,3 +133,16 @@ def test_an_empty_folder_is_bad_input(tmp_path, command, cause):
     (line,) = done.stderr.splitlines()
     assert cause in line
     assert not list(tmp_path.iterdir())
+
+
+def test_a_lasting_fault_is_told_while_the_sweep_runs(tmp_path, folder, uri, capsys):
+    (tmp_path / "mlflow.db").write_text("my notes")
+    with Mirror(make_sweep(folder, make_records(1)), uri):
+        warning = wait_for(lambda: capsys.readouterr().err, "the warning")
+    assert "file is not a database" in warning
+
+
+def test_a_logging_process_that_cannot_start_says_why(tmp_path, folder, uri, monkeypatch):
+    (tmp_path / "filelock.py").write_text("raise ImportError('half installed')")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    assert sync(make_sweep(folder, make_records(1)), uri).problem.endswith("half installed")
