@@ -14,6 +14,8 @@ def counted(count: int, noun: str) -> str:
 
 def printable(text: str) -> str:
     """`text` with control characters spelled out, so that it cannot drive the terminal."""
+    if text.isprintable():
+        return text
     return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
 
 

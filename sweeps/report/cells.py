@@ -142,8 +142,8 @@ class Grid:
         counts = sorted({len({row.instance for row in rows}) for rows in covered})
         if not counts or counts[0] == len(self.instances):
             return ""
-        span = counts[0] if len(counts) == 1 else f"{counts[0]} to {counts[-1]}"
-        return f"only {span} of {len(self.instances)} instances"
+        varies = " for at least one method" * (len(counts) > 1)
+        return f"only {counts[0]} of {len(self.instances)} instances{varies}"
 
 
 def proves_infeasible(row: Row) -> bool:

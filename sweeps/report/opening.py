@@ -12,6 +12,8 @@ from sweeps.report.table import p_text, percent, seconds
 from sweeps.text import counted
 from tracking import Row
 
+_MOST_NAMED = 3
+
 
 def answer(grid: Grid) -> list[str]:
     if all(row.objective is None for row in grid.rows):
@@ -39,7 +41,10 @@ def _contest(grid: Grid, ranked: list[str]) -> Iterator[str]:
     level = [other for other in others if other not in beaten]
     nearest = (level or others)[0]
     if not level:
-        yield f"{leader} wins: it finds better values than {_listed(others)} ({_surely(beaten)})."
+        whom = _listed(others) if len(others) <= _MOST_NAMED else "every other method"
+        yield f"{leader} wins: it finds better values than {whom} ({_surely(beaten)})."
+    elif _defeats(tests, leader):
+        yield "No method is the best: each finds worse values than some other."
     elif not tests:
         yield (
             f"Too few instances to rank the methods: a test needs {FEWEST_INSTANCES} or more "

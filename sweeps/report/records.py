@@ -26,13 +26,10 @@ def beaten(grid: Grid) -> dict[str, Row]:
 def announcement(grid: Grid) -> list[str]:
     if not (found := beaten(grid)):
         return []
-    lines = [
-        f"The best known value is beaten on {counted(len(found), 'instance')}. "
-        "`qkp check INSTANCE SOLUTION` verifies each answer."
-    ]
+    lines = [f"The best known value is beaten on {counted(len(found), 'instance')}."]
     for name, row in list(found.items())[:_MOST_ANNOUNCED]:
         new, old = (objective(value or 0) for value in (row.objective, row.best_known))
-        lines.append(f"{row.instance}: {new} against {old}, by {row.method}, in {name}")
+        lines.append(f"{row.instance}: {new} against {old}, first by {row.method}, in {name}")
     if len(found) > _MOST_ANNOUNCED:
         lines.append(f"And {len(found) - _MOST_ANNOUNCED} more: see tables/records.")
     if doubtful := [row.instance for row in found.values() if row.best_known_proven]:
@@ -40,7 +37,7 @@ def announcement(grid: Grid) -> list[str]:
             f"{len(doubtful)} of those values, such as that of {doubtful[0]}, are listed as proven "
             "optima: check that the value and the instance belong together."
         )
-    return lines
+    return [*lines, "To verify an answer: qkp check INSTANCE SOLUTION"]
 
 
 def solution_files(grid: Grid) -> Iterator[tuple[str, str]]:

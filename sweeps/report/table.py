@@ -15,7 +15,7 @@ from sweeps.text import printable
 MISSING = "-"
 GUTTER = 2  # characters between columns
 _LEAST_ROOM = 40  # characters of a panel that are left for figures, however long its keys are
-_LONGEST_HEADER = 16  # characters; a longer one, a method with options, takes several lines
+_LONGEST_HEADER = 16  # characters
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,8 +59,7 @@ class Column:
 
     @property
     def header_lines(self) -> list[str]:
-        header = printable(self.header)
-        return re.split(r"(?<=[:,])(?=.)", header) if len(header) > _LONGEST_HEADER else [header]
+        return name_lines(self.header, _LONGEST_HEADER)
 
     @cached_property
     def width(self) -> int:
@@ -86,10 +85,11 @@ class Table:
         room = max(width - _width(keys) - GUTTER, _LEAST_ROOM)
         parts: list[list[Column]] = [[]]
         for block in blocks([c for c in rest if c.shown and set(c.texts) != {MISSING}]):
-            for piece in [block] if _width(block) <= room else [[column] for column in block]:
-                if parts[-1] and _width(parts[-1] + piece) > room:
+            for column in block:  # a block is cut only if it is too wide for a panel of its own
+                coming = block if column is block[0] else [column]
+                if parts[-1] and _width(parts[-1] + coming) > room:
                     parts.append([])
-                parts[-1] += piece
+                parts[-1].append(column)
         return [replace(self, columns=keys + part) for part in parts]
 
     def body(self) -> Iterator[tuple[str, list[int]]]:
@@ -102,6 +102,12 @@ class Table:
 def blocks(columns: Sequence[Column]) -> list[list[Column]]:
     """The neighbours that share a heading. A column without one stands alone."""
     return [list(block) for _, block in groupby(columns, lambda c: c.under or id(c))]
+
+
+def name_lines(name: str, longest: int) -> list[str]:
+    """A method's name, with a line for each option if it is too long for one."""
+    name = printable(name)
+    return re.split(r"(?<=[:,])(?=.)", name) if len(name) > longest else [name]
 
 
 def percent(share: float) -> str:

@@ -57,8 +57,10 @@ def _panel_text(panel: Table) -> str:
     sides = rich.table.Table.grid(padding=(0, GUTTER))
     sides.add_row(*(_block(panel, columns) for columns in blocks(panel.columns)))
     text = io.StringIO()
-    plain = {"markup": False, "emoji": False, "highlight": False, "color_system": None}
-    rich.console.Console(file=text, width=10**5, force_jupyter=False, **plain).print(sides)  # type: ignore[arg-type]
+    console = rich.console.Console(
+        file=text, width=10**5, color_system=None, markup=False, emoji=False, force_jupyter=False
+    )
+    console.print(sides)
     return "\n".join(line.rstrip() for line in text.getvalue().splitlines()).strip("\n")
 
 

@@ -1,6 +1,5 @@
 """Demšar's diagram of mean ranks. Its bars come from the paired tests, so both agree."""
 
-import textwrap
 from itertools import combinations
 
 import numpy as np
@@ -10,12 +9,12 @@ from scipy.stats import rankdata
 from sweeps.report.cells import Grid
 from sweeps.report.significance import FEWEST_INSTANCES, QUALITY, overall, quality_costs
 from sweeps.report.style import WIDTH, Picture, picture
-from sweeps.text import printable
+from sweeps.report.table import name_lines
 from tracking import METHOD_COLOURS
 
 PLACE = 10
 _LINE = 0.24  # inches for each method
-_NAME_WIDTH = 34  # characters
+_NAME_WIDTH = 28  # characters
 
 
 def build(grid: Grid) -> dict[str, Picture | None]:
@@ -52,18 +51,19 @@ def cliques(grid: Grid, methods: list[str]) -> list[range]:
 def _diagram(grid: Grid, ranks: dict[str, float]) -> Picture:
     """The rank axis on top, the bars under it, then a line from each rank to its method's name."""
     places, bars = list(ranks.values()), cliques(grid, list(ranks))
-    names = [textwrap.fill(printable(method), _NAME_WIDTH) for method in ranks]
-    depths = len(bars) / 2 + np.cumsum([1 + 0.6 * name.count("\n") for name in names])
+    names = ["\n".join(name_lines(method, _NAME_WIDTH)) for method in ranks]
+    heights = np.array([1 + 0.6 * name.count("\n") for name in names])
+    depths = (len(bars) + 1) / 2 + heights.cumsum() - heights / 2
     figure = Figure((WIDTH, 0.9 + _LINE * depths[-1]), layout="constrained")
-    axes = figure.add_subplot(xlim=(0.8, len(ranks) + 0.1), ylim=(depths[-1] + 0.6, 0))
+    axes = figure.add_subplot(xlim=(0.8, len(ranks) + 0.1), ylim=(depths[-1] + heights[-1] / 2, 0))
     for (method, rank), depth in zip(ranks.items(), depths, strict=True):
         colour = METHOD_COLOURS[grid.methods.index(method) % len(METHOD_COLOURS)]
         axes.plot([rank, rank, 0.8], [0, depth, depth], color=colour, linewidth=1.1)
-        axes.annotate(f"{rank:.2f}", (rank, depth), (3, -3), textcoords="offset points", size=8)
+
     for level, bar in enumerate(bars, 1):
         ends = places[bar[0]] - 0.05, places[bar[-1]] + 0.05
         axes.plot(ends, [level / 2] * 2, color="black", linewidth=3.5, solid_capstyle="butt")
-    axes.set_yticks(depths, names)
+    axes.set_yticks(depths, [f"{name}  {at:.2f}" for name, at in zip(names, places, strict=True)])
     axes.set_xticks(range(1, len(ranks) + 1, 1 + len(ranks) // 16))
     axes.set_xlabel("mean rank by value")
     axes.xaxis.set(ticks_position="top", label_position="top")

@@ -27,6 +27,7 @@ def build(grid: Grid) -> dict[str, Picture | None]:
             f"Convergence on {name}: how far each method's best answer lay below the best value "
             "found, and (dotted) how far its upper bound lay above. A mark is the end of a run.",
             covers,
+            shown=any("seconds" in trace for _, trace in traced),
         ),
         "profit-by-step": profit.finish(
             f"The profit at each step on {name}.",

@@ -10,6 +10,7 @@ from tracking import Row
 
 PLACE = 20
 _POINTS = 300
+_EARLIEST = 0.01  # the axis starts at this share of all answers, so that a few do not stretch it
 
 
 def build(grid: Grid) -> dict[str, Picture | None]:
@@ -18,7 +19,7 @@ def build(grid: Grid) -> dict[str, Picture | None]:
     if len(moments) < 2:
         return {"gap-over-time": None, "time-to-target": None}
     end = max(*moments, *(row.seconds for row in rows))
-    times = np.geomspace(min(moments) / 2, 1.2 * end, _POINTS)
+    times = np.geomspace(float(np.quantile(moments, _EARLIEST)) / 2, 1.2 * end, _POINTS)
     gaps = Plot(grid.methods, "seconds", "mean gap")
     targets = Plot(grid.methods, "seconds", "runs at the target")
     for method in grid.rivals:

@@ -4,7 +4,7 @@ from sweeps.report.cells import Grid
 from sweeps.report.records import beaten
 from sweeps.report.table import Column, Table, objective
 
-PLACE = 0
+PLACE = 55
 
 
 def build(grid: Grid) -> list[Table]:

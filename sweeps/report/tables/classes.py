@@ -4,7 +4,7 @@ from collections import Counter
 
 from sweeps.report.anytime import success_rate
 from sweeps.report.cells import ALL_INSTANCES, Cell, Grid
-from sweeps.report.columns import SUCCESS_NOTE
+from sweeps.report.columns import SUCCESS_NOTE, count
 from sweeps.report.side_by_side import Facts, SideBySide, most
 from sweeps.report.table import Column, Table, percent, rate
 
@@ -22,7 +22,7 @@ def build(grid: Grid) -> list[Table]:
     keys = [
         Column("class", list(sizes)),
         Column("instances", list(sizes.values()), str),
-        Column("known", [known[name] for name in sizes], str),
+        count("known", [known[name] for name in sizes]),
     ]
     facts = {key: _facts(grid, cell) for key, cell in cells.items()}
     sides = SideBySide(grid.rivals, keys, facts)
@@ -46,8 +46,7 @@ def build(grid: Grid) -> list[Table]:
         *["*: the gap covers fewer runs than a rival's."] * bool(starred),
     ]
     long = sides.long("matched", "beaten", "mean gap", "success rate")
-    title, count = "Each method on each class", 2 + bool(known.total())
-    return [Table("classes", title, keys[:count] + columns, notes, count, csv_columns=long)]
+    return [Table("classes", "Each method on each class", keys + columns, notes, csv_columns=long)]
 
 
 def _facts(grid: Grid, cell: Cell) -> Facts:
@@ -63,8 +62,6 @@ def _facts(grid: Grid, cell: Cell) -> Facts:
 
 
 def _partial(grid: Grid, cells: dict[tuple[str, str], Cell]) -> set[tuple[str, str]]:
-    runs = {key: cell.mean(grid.gap).runs for key, cell in cells.items()}
-    fullest: Counter[str] = Counter()
-    for (name, _), count in runs.items():
-        fullest[name] = max(fullest[name], count)
-    return {key for key, count in runs.items() if count < fullest[key[0]]}
+    """The cells whose mean gap covers fewer runs than a rival's in the same class."""
+    runs = Counter({key: cell.mean(grid.gap).runs for key, cell in cells.items()})
+    return {key for key in runs if any(runs[key] < runs[key[0], rival] for rival in grid.rivals)}

@@ -44,8 +44,8 @@ def build(grid: Grid) -> list[Table]:
         notes += [SUCCESS_NOTE, "TTS99: the seconds in which restarts succeed with 99% confidence."]
         notes += ["*: some runs have no answer, and the mean leaves them out."] * bool(starred)
     long = [*sides.long(*_MEASURES), Column("no answer", list(silent.values()))]
-    title, count = "Each method on each instance", 1 + any(value is not None for value in known)
-    return [Table("instances", title, keys[:count] + columns, notes, count, csv_columns=long)]
+    title = "Each method on each instance"
+    return [Table("instances", title, keys + columns, notes, csv_columns=long)]
 
 
 def _facts(cell: Cell) -> Facts:

@@ -214,7 +214,7 @@ def test_what_a_reader_must_know_stands_above_the_tables(summary, runs, plan, no
 def test_a_beaten_value_comes_first(summary):
     text = summary([Run("a", "i", 101, best_known=100), Run("b", "i", None, status="error")])
     assert text.startswith("The best known value is beaten on 1 instance.")
-    assert text.splitlines()[1] == "i: 101 against 100, by a, in solutions/i.json"
+    assert text.splitlines()[1] == "i: 101 against 100, first by a, in solutions/i.json"
 
 
 def test_the_rounding_of_a_value_in_an_older_journal_is_no_record(summary):
