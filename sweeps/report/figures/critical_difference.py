@@ -25,7 +25,7 @@ def build(grid: Grid) -> dict[str, Picture | None]:
 def mean_ranks(grid: Grid) -> dict[str, float]:
     """Over the instances that every rival ran, the best first. Empty if those are too few."""
     costs = quality_costs(grid)
-    shared = ~np.isnan(costs).any(axis=0)
+    shared = np.isfinite(costs.sum(axis=0))
     if (instances := shared.any(axis=1)).sum() < FEWEST_INSTANCES:
         return {}
     totals = np.sort(np.where(shared, costs, 0)).sum(axis=2)  # sorted, so that equal sums tie
