@@ -1,9 +1,12 @@
 """Brings a collection's files into the data folder, from their publishers or from a copy."""
 
+import gzip
+import hashlib
 import logging
 import os
 import re
 import warnings
+import zlib
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -11,7 +14,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from urllib.parse import unquote, urljoin, urlsplit
 
-from qkp.collections.collection import Graph, sha256
+from qkp.collections.collection import Graph
 from qkp.io import read_all, save, write
 from qkp.problem import InputError, needing
 
@@ -70,7 +73,7 @@ class Download:
             self._offer_url(place)
         for graph in list(self.missing.values()):
             assert graph.collection.url
-            in_repository = urlsplit(graph.collection.url(graph.name)).path.split("/", 4)[4]
+            in_repository = urlsplit(graph.collection.url(graph.name)).path.split("/", 4)[-1]
             name = graph.file.name
             for place in f"{graph.collection.name}/{name}", name, in_repository:
                 if graph.name in self.missing:
@@ -88,9 +91,10 @@ class Download:
 
     def _offer(self, path: Path, place: str) -> None:
         """Keep the file if it is a missing graph, byte for byte or in another layout."""
-        if twins := self._by_hash.get(sha256(path)):
+        content = _unpacked(path)
+        if twins := self._by_hash.get(hashlib.sha256(content).hexdigest()):
             for graph in twins:
-                self._store(graph, lambda target: save(target, path.read_bytes()), graph.file)
+                self._store(graph, lambda target: save(target, content), graph.file)
             return
         try:
             with warnings.catch_warnings(action="ignore"):
@@ -117,6 +121,14 @@ def _is_intact(graph: Graph) -> bool:
     except InputError:
         return False
     return True
+
+
+def _unpacked(path: Path) -> bytes:
+    try:
+        with gzip.open(path) as file:
+            return file.read(_LARGEST_FILE)
+    except (gzip.BadGzipFile, EOFError, zlib.error):
+        return path.read_bytes()
 
 
 def _stem(place: str) -> str:

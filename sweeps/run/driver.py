@@ -150,12 +150,12 @@ def _conclude_interrupted(folder: Path, mirror: Mirror) -> None:
 
 def _tell_mirror_state(state: MirrorState, folder: Path, uri: str) -> None:
     if state.pending or state.problem:
-        cause = f" ({state.problem})" if state.problem else ""
+        problem = state.problem or f"{counted(state.pending, 'run')} not yet logged to MLflow"
         say(
-            f"warning: {counted(state.pending, 'run')} not yet logged to MLflow{cause}. "
+            f"warning: {problem}. "
             f"Nothing is lost: `qkp sync {shlex.quote(str(folder))}` or a rerun catches up"
         )
-    elif state.link:
+    if state.link and not state.pending:
         say(f"MLflow{_how_to_serve(folder.parent, uri)}: {state.link}")
 
 

@@ -77,6 +77,21 @@ def test_hybrid_uses_up_a_sweeps_limit_only_when_asked():
     assert persists == {"hybrid": False, "hybrid:persist=true": True}
 
 
+def test_in_the_literature_sweep_every_method_may_use_the_whole_limit():
+    sweep = load_sweep("literature").replace(collections="geo_300_5")
+    work = plan_work(sweep.replace(methods=["hybrid", "hybrid:persist=false"]), "")
+    persists = {job.method.spec: job.spec.options["persist"] for job in work.jobs.values()}
+    assert persists == {"hybrid": True, "hybrid:persist=false": False}
+
+
+def test_a_user_is_told_when_hybrid_has_a_smaller_budget_than_their_method(tmp_path):
+    (tmp_path / "m.py").write_text("def solve(instance, limits, seed): return []")
+    sweep = BASE.replace(methods=["m.py:solve", "hybrid"], base=tmp_path)
+    (remark,) = plan_work(sweep, "").remarks
+    assert "write hybrid:persist=true" in remark
+    assert not plan_work(sweep.replace(use_whole_limit=True), "").remarks
+
+
 def test_changed_method_code_is_run_again_and_said_so(tmp_path):
     sweep = BASE.replace(methods=["m.py:solve", "greedy"], base=tmp_path)
     (tmp_path / "m.py").write_text("def solve(instance, limits, seed): return []")
@@ -84,6 +99,19 @@ def test_changed_method_code_is_run_again_and_said_so(tmp_path):
     (tmp_path / "m.py").write_text("def solve(instance, limits, seed): return [0]")
     history = recall(tmp_path, plan_work(sweep, ""))
     assert (len(history.done), history.outdated) == (3, {"m.py:solve": 3})
+
+
+def test_runs_of_older_code_are_kept_when_asked_but_not_those_of_other_requests(tmp_path):
+    sweep = BASE.replace(methods="m.py:solve", base=tmp_path)
+    (tmp_path / "m.py").write_text("def solve(instance, limits, seed, k=1): return []")
+    store(tmp_path, old := plan_work(sweep, ""), Status.FEASIBLE)
+    (tmp_path / "m.py").write_text("def solve(instance, limits, seed, k=1, new=2): return [0]")
+    work = plan_work(sweep.replace(runs=4), "")
+    history = recall(tmp_path, work, keep_older=True)
+    (to_do,) = work.jobs.keys() - history.done
+    assert list(history.plan.runs) == [*old.plan.runs, to_do]
+    for change in {"methods": "m.py:solve:k=2"}, {"time_limit": 1}, {"seed": 1}:
+        assert not recall(tmp_path, plan_work(sweep.replace(**change), ""), keep_older=True).done
 
 
 def test_a_users_file_may_import_its_neighbours_and_have_any_default(tmp_path):
