@@ -95,13 +95,13 @@ def write(
 
 @data.command()
 def record(
-    folders: Annotated[list[Path], Argument(metavar="DIR...", help="Sweeps' folders.")],
+    folders: Annotated[list[Path] | None, Argument(metavar="DIR...", help="Sweep folders.")] = None,
     checkout: Annotated[Path, Option(help="The root of the checkout to update.")] = Path(),
 ) -> None:
     """For maintainers: add sweeps' better values, bounds and proofs to the shipped tables."""
     from sweeps.run import fold_into_records
 
-    for line in fold_into_records(folders, checkout) or ["Nothing new."]:
+    for line in fold_into_records(folders or [], checkout) or ["Nothing new."]:
         print(line)
 
 
