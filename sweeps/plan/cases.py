@@ -4,6 +4,7 @@ import glob
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -62,22 +63,21 @@ def _from_files(sweep: Sweep, graphs: Graphs) -> Iterator[Case]:
     for files, path in found:
         nearby = str(path.relative_to(sweep.base) if path.is_relative_to(sweep.base) else path)
         group = _stem(path) if stems[_stem(path)] == 1 else nearby
-        origin = {
-            "path": str(path.absolute()),
-            "format": files.format,
-            "encoding": files.encoding,
-            "pairs": files.pairs and str((sweep.base / files.pairs).absolute()),
-            "capacities": files.capacity,
-        }
-        instances = load(origin)
-        first, alone = instances[0], len(instances) == 1 and not files.capacity
-        digest, density = first._graph_digest, round(first.density, 6)
-        graphs.add(digest, origin, first)
-        for capacity in (instance.capacity for instance in instances):
-            identity = {"graph": digest, "capacity": capacity}
-            name = group if alone else f"{group}@{capacity}"
-            known, aliases = known_value_of(digest, capacity), (_stem(path), path.name, nearby)
-            yield Case(identity, group, name, first.n, density, 0, known, aliases)
+        origin = {"path": str(path.absolute()), "capacities": files.capacity}
+        origin |= files.options(sweep.base)
+        # A file holds one graph under several capacities, or several graphs under their names.
+        held = [list(same) for _, same in groupby(load(origin), key=lambda each: each.name)]
+        for instances in held:
+            graph = instances[0]
+            digest, density = graph._graph_digest, round(graph.density, 6)
+            graphs.add(digest, origin, graph)
+            stem = group if len(held) == 1 and files.instance is None else graph.name
+            aliases = graph.name, path.name, nearby
+            for capacity in (instance.capacity for instance in instances):
+                identity = {"graph": digest, "capacity": capacity}
+                name = f"{stem}@{capacity}" if instances[1:] or files.capacity else stem
+                known = known_value_of(digest, capacity)
+                yield Case(identity, group, name, graph.n, density, 0, known, aliases)
 
 
 def _stem(path: Path) -> str:

@@ -62,13 +62,30 @@ class Grid(Entry):
 
 
 class Files(Entry):
-    """Instance files. Each file is one row, with one instance for each of its capacities."""
+    """Instance files, with the options of `qkp.read`. Each file is one row of the table."""
 
     glob: str
     capacity: OneOrMany[int | float] = []
     format: str | None = None
-    pairs: str | None = None
     encoding: str | None = None
+    instance: str | int | None = None
+    pairs: Path | None = None
+    conflicts: Path | None = None
+    columns: dict[str, str] | str | None = None
+    limit: dict[str, Any] | OneOrMany[str] | None = None
+    at_most: int | None = None
+    at_least: int | None = None
+    exactly: int | None = None
+    require: OneOrMany[str | int] | None = None
+    exclude: OneOrMany[str | int] | None = None
+
+    def options(self, base: Path) -> dict[str, Any]:
+        """Those that are given, fit to be stored as JSON."""
+        return {
+            key: str((base / value.expanduser()).absolute()) if isinstance(value, Path) else value
+            for key, value in self
+            if value is not None and key not in ("glob", "capacity")
+        }
 
 
 class Selection(Entry):

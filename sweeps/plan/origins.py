@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-import qkp
 from qkp.collections import graphs_named
+from qkp.io import offering, read_all
 from qkp.problem import InputError, Instance
+from sweeps.plan.entries import Files
 
 Origin = dict[str, Any]  # stored in the journal as JSON: add keys, never rename them
 
@@ -41,17 +42,19 @@ class Graphs(Mapping[str, Instance]):
 
 def reload(origin: Origin, digest: str) -> Instance:
     """The graph, under any capacity, if it is still the one that was planned."""
-    instance = load(origin)[0]
-    if instance._graph_digest != digest:
-        raise InputError(f"{origin.get('path', instance.name)} has changed since the sweep read it")
-    return instance
+    for instance in load(origin):
+        if instance._graph_digest == digest:
+            return instance
+    raise InputError(f"{origin.get('path', instance.name)} has changed since the sweep read it")
 
 
 def load(origin: Origin) -> list[Instance]:
     if name := origin.get("public") or origin.get("large"):
         return graphs_named(name)[0].instances()
     options = {key: value for key, value in origin.items() if key not in ("path", "capacities")}
-    if not (capacities := origin["capacities"]):
-        return qkp.read_all(origin["path"], **options)
-    instance = qkp.read(origin["path"], capacities[0], **options)
-    return [instance.with_capacity(capacity) for capacity in capacities]
+    capacities = origin["capacities"]
+    with offering({key: f"the key {key}" for key in Files.model_fields}):
+        if not capacities:
+            return read_all(origin["path"], **options)
+        graphs = read_all(origin["path"], capacities[0], **options)
+    return [graph.with_capacity(capacity) for graph in graphs for capacity in capacities]

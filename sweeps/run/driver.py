@@ -6,15 +6,19 @@ import sys
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from qkp.problem import handling
 from sweeps.plan import Sweep, Work, plan_work
-from sweeps.report import print_summary, write_report, write_runs_csv
+from sweeps.report import print_summary, runs_frame, traces_frame, write_report, write_runs_csv
 from sweeps.run.execution import Placement, execute
 from sweeps.run.resume import History, recall
 from sweeps.text import counted, say
 from tracking import Journal, StorageError, load_outcome, store
 from tracking.mirror import Mirror, MirrorState
+
+if TYPE_CHECKING:
+    import pandas
 
 _PATIENCE_WHEN_INTERRUPTED = 2.0
 
@@ -38,11 +42,20 @@ class SweepResult:
     >>> result = sweeps.run_sweep(sweeps.load_sweep("table1").shortened())  # doctest: +SKIP
     >>> result.runs, result.failed  # doctest: +SKIP
     (30, 0)
+    >>> result.runs_frame().groupby("method").gap.mean()  # doctest: +SKIP
     """
 
     folder: Path
     runs: int
     failed: int
+
+    def runs_frame(self) -> "pandas.DataFrame":
+        """One row for each run, with the columns of ``runs.csv``."""
+        return runs_frame(self.folder)
+
+    def traces_frame(self) -> "pandas.DataFrame":
+        """One row for each improvement within a run, with its ``seconds`` and ``objective``."""
+        return traces_frame(self.folder)
 
 
 def run_sweep(
