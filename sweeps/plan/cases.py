@@ -1,6 +1,7 @@
 """The instances of a sweep, each under an identity that no order, path or clock can change."""
 
 import glob
+import warnings
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -9,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from qkp.collections import Graph, KnownValue, Recipe, clique_optimum, known_value_of
+from qkp.io import FileNote
 from qkp.problem import InputError
 from sweeps.plan.definition import Sweep
 from sweeps.plan.entries import Files
@@ -38,7 +40,7 @@ def cases(sweep: Sweep, graphs: Graphs, remarks: list[str]) -> Iterator[Case]:
     """Each once. `graphs` learns where their data is."""
     for recipe in (recipe for grid in sweep.generate for recipe in grid.recipes()):
         yield from _generated(recipe, sweep)
-    for case in (*_from_files(sweep, graphs), *_from_collections(sweep, graphs, remarks)):
+    for case in (*_from_files(sweep, graphs, remarks), *_from_collections(sweep, graphs, remarks)):
         yield from (replace(case, repetition=run) for run in range(sweep.runs))
 
 
@@ -57,7 +59,7 @@ def _generated(recipe: Recipe, sweep: Sweep) -> Iterator[Case]:
         yield Case(arguments | {"seed": seed}, group, name, n, density, run, known)
 
 
-def _from_files(sweep: Sweep, graphs: Graphs) -> Iterator[Case]:
+def _from_files(sweep: Sweep, graphs: Graphs, remarks: list[str]) -> Iterator[Case]:
     found = [(files, path) for files in sweep.files for path in _matches(files, sweep.base)]
     stems = Counter(_stem(path) for path in {path for _, path in found})
     for files, path in found:
@@ -65,8 +67,11 @@ def _from_files(sweep: Sweep, graphs: Graphs) -> Iterator[Case]:
         group = _stem(path) if stems[_stem(path)] == 1 else nearby
         origin = {"path": str(path.absolute()), "capacities": files.capacity}
         origin |= files.options(sweep.base)
+        with warnings.catch_warnings(record=True, action="always", category=FileNote) as notes:
+            read = load(origin)
+        remarks += [str(note.message) for note in notes]
         # A file holds one graph under several capacities, or several graphs under their names.
-        held = [list(same) for _, same in groupby(load(origin), key=lambda each: each.name)]
+        held = [list(same) for _, same in groupby(read, key=lambda each: each.name)]
         for instances in held:
             graph = instances[0]
             digest, density = graph._graph_digest, round(graph.density, 6)

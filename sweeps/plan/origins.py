@@ -1,10 +1,11 @@
 """How an instance that is not generated is found again: by the driver, and by `qkp rerun`."""
 
+import warnings
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 from qkp.collections import graphs_named
-from qkp.io import offering, read_all
+from qkp.io import FileNote, offering, read_all
 from qkp.problem import InputError, Instance
 from sweeps.plan.entries import Files
 
@@ -42,10 +43,12 @@ class Graphs(Mapping[str, Instance]):
 
 def reload(origin: Origin, digest: str) -> Instance:
     """The graph, under any capacity, if it is still the one that was planned."""
-    for instance in load(origin):
+    with warnings.catch_warnings(action="ignore", category=FileNote):  # said when it was planned
+        instances = load(origin)
+    for instance in instances:
         if instance._graph_digest == digest:
             return instance
-    raise InputError(f"{origin.get('path', instance.name)} has changed since the sweep read it")
+    raise InputError(f"{origin.get('path', 'the instance')} has changed since the sweep read it")
 
 
 def load(origin: Origin) -> list[Instance]:

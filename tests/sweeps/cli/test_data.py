@@ -5,6 +5,7 @@ import threading
 from dataclasses import replace
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from unittest.mock import patch
 
 import pytest
 
@@ -29,7 +30,7 @@ class Handler(SimpleHTTPRequestHandler):
 
 @pytest.fixture
 def server(tmp_path, monkeypatch):
-    """It publishes the collection "toy". No other download is known while it runs."""
+    """It publishes the collection "toy". No other collection is known while it runs."""
     root = tmp_path / "published"
     (root / "toy").mkdir(parents=True)
     with ThreadingHTTPServer(("127.0.0.1", 0), partial(Handler, directory=root)) as server:
@@ -44,12 +45,10 @@ def server(tmp_path, monkeypatch):
             published = {instance.capacity: KnownValue(1, "them")}
             facts = instance._graph_digest, published, sha256(path), path.stat().st_size
             graphs.append(Graph(toy, name, 8, 1.0, *facts))
-        for name in [name for name, each in collections().items() if each.url]:
-            monkeypatch.delitem(collections(), name)
-        monkeypatch.setitem(collections(), "toy", toy)
         monkeypatch.setenv("no_proxy", "*")
         threading.Thread(target=server.serve_forever, args=[0.01]).start()
-        yield server
+        with patch.dict(collections(), {"toy": toy}, clear=True):
+            yield server
         server.shutdown()
 
 

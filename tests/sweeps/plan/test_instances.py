@@ -1,6 +1,7 @@
 """Which instances a sweep has, and which values they get."""
 
 import gc
+import json
 import weakref
 
 import pytest
@@ -8,7 +9,7 @@ import pytest
 import qkp
 from qkp.collections import Graph
 from sweeps import Sweep
-from sweeps.plan import plan_work
+from sweeps.plan import plan_work, reload
 
 
 def planned(**fields):
@@ -84,6 +85,30 @@ def test_a_large_file_is_read_again_and_must_not_have_changed(tmp_path, monkeypa
     assert small[original._graph_digest].digest == original.digest
     with pytest.raises(qkp.InputError, match=r"a\.json has changed"):
         large[original._graph_digest]
+
+
+def test_a_file_takes_the_options_of_solve_and_is_found_again_with_them(tmp_path):
+    (tmp_path / "people.csv").write_text("name,Salary,Output,Desks\nA,3,5,1\nB,4,6,2\nC,5,9,1\n")
+    (tmp_path / "clash.csv").write_text("first,second\nB,C\n")
+    table = {"glob": "people.csv", "capacity": 9, "columns": "weight=Salary,profit=Output"}
+    rules = {"limit": {"Desks": 2}, "at_most": 2, "require": "A", "conflicts": "clash.csv"}
+    work = planned(files=[table, table | rules], base=tmp_path)
+    assert [each.instance for each in work.plan.runs.values()] == ["people@9", "people@9 (2)"]
+    plain, ruled = (reload(json.loads(work.plan.paths[key]), key) for key in work.graphs)
+    assert not plain.features
+    assert {each.name: each.at_most for each in ruled.constraints} == {"Desks": 2, "count": 2}
+    assert (ruled.required, ruled.conflicts.tolist()) == ((0,), [[1, 2]])
+    with pytest.raises(qkp.InputError, match="the key capacity"):
+        planned(files=table | {"capacity": []}, base=tmp_path)
+
+
+def test_a_file_of_several_graphs_gives_an_instance_for_each(tmp_path):
+    block = "{}\nn 2\nc 5\nz 0\ntime 0.00\n1,{},3,0\n2,4,4,0\n-----\n\n"
+    (tmp_path / "k.csv").write_text(block.format("knapPI_1", 7) + block.format("knapPI_2", 8))
+    work = planned(files="k.csv", base=tmp_path)
+    assert [each.instance for each in work.plan.runs.values()] == ["knapPI_1", "knapPI_2"]
+    again = [reload(json.loads(work.plan.paths[key]), key) for key in work.graphs]
+    assert [instance.linear[0] for instance in again] == [7, 8]
 
 
 @pytest.fixture
