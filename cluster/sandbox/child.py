@@ -1,22 +1,22 @@
 """The process in which runs happen, so that a hang or a crash costs no more than one of them.
 
-It answers each job twice: with `Started` once the method is warm, and then with the result.
+It answers a job with `Started` once the method is warm, with a `Standing` for each better answer
+or bound, and at last with the result.
 """
 
 import faulthandler
 import pickle
 import subprocess
 import sys
+from contextlib import suppress
 from functools import lru_cache
 from multiprocessing.connection import Connection
 
-from filelock import FileLock
-
 from cluster.sandbox.job import Job
 from cluster.sandbox.sandbox import Started
-from qkp.cache import cache_root, source_digest
+from qkp.cache import source_digest
 from qkp.collections import generate
-from qkp.harness import Method, run, warm_up
+from qkp.harness import run, screen, warm_up, watching
 from qkp.problem import Instance
 
 _generate = lru_cache(maxsize=1)(generate)
@@ -24,7 +24,6 @@ _generate = lru_cache(maxsize=1)(generate)
 
 def serve(connection: Connection) -> None:
     graph: Instance | None = None
-    warm: set[str] = set()
     while True:
         job, graph_follows = connection.recv()
         if graph_follows:
@@ -34,29 +33,23 @@ def serve(connection: Connection) -> None:
         else:
             assert graph is not None
             instance = graph.with_capacity(job.spec.instance["capacity"])
-        if job.method.spec not in warm:
-            _warm_up(job.method)
-            warm.add(job.method.spec)
-        connection.send(Started(_solver_name(job, instance), instance.capacity))
-        connection.send(run(instance, job.method, job.spec.limits, job.spec.seed))
+        connection.send(Started(_prepare(job, instance), instance.capacity))
+        with watching(connection.send):
+            result = run(instance, job.method, job.spec.limits, job.spec.seed)
+        connection.send(result)
 
 
-def _warm_up(method: Method) -> None:
-    if not method.built_in:
-        warm_up(method)
-        return
-    if not method.code.startswith(source_digest(method.module)):
+def _prepare(job: Job, instance: Instance) -> str:
+    """Warms the method up, and returns the name of what will run."""
+    method = job.method
+    if method.built_in and not method.code.startswith(source_digest(method.module)):
         sys.exit(f"the code of {method.name} has changed since the sweep began")
-    # One process of the node compiles; the others wait and load what it stored.
-    with FileLock(cache_root() / f"{method.name}.lock"):
-        warm_up(method)
-
-
-def _solver_name(job: Job, instance: Instance) -> str:
-    module, _ = job.method.load()
-    if job.method.built_in and hasattr(module, "solver_name"):
-        return str(module.solver_name(instance, **job.method.options))
-    return job.method.name
+    with suppress(Exception):  # the run meets the same error, and records it
+        if screen(instance, method) is None:
+            warm_up(method, instance)
+            if solver_name := method.hook("solver_name"):
+                return str(solver_name(instance, **method.located_options()))
+    return method.name
 
 
 if __name__ == "__main__":

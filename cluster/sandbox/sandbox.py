@@ -16,7 +16,8 @@ import psutil
 
 from cluster.environment import USER_HOME
 from cluster.sandbox.job import Job
-from qkp.problem import Result, Status
+from qkp.harness import Standing, add_improvement, with_standing
+from qkp.problem import Result, Status, grace
 
 _WARM_UP_SECONDS = 900.0
 _POLL_SECONDS = 0.05
@@ -28,11 +29,6 @@ _THREAD_VARIABLES = (
     "VECLIB_MAXIMUM_THREADS",
     "NUMBA_NUM_THREADS",
 )
-
-
-def grace(time_limit: float) -> float:
-    """How long a run may overstay its limit before it is killed."""
-    return 5.0 + 0.05 * time_limit
 
 
 class Started(NamedTuple):
@@ -53,6 +49,7 @@ class Sandbox:
     def __init__(self, threads: int) -> None:
         self.alive, self.used = True, False
         self._graph: str | None = None
+        self._next_weighing = 0.0
         self._output = tempfile.TemporaryFile("a+b", buffering=0)  # noqa: SIM115
         self._connection, theirs = Pipe()
         lifeline, self._lifeline = os.pipe()
@@ -74,31 +71,35 @@ class Sandbox:
 
     def run(self, job: Job, graph: Any) -> Result:
         """Always returns a result. `graph` is the pickled instance, if the job needs one."""
-        limits = job.spec.limits
+        limit, memory = job.spec.limits.time or math.inf, job.spec.limits.memory
         started = Started(job.method.name, job.spec.instance.get("capacity", 0))
-        clock = None
+        clock, best = None, Standing()
+        improvements: list[list[float]] = []
         try:
             self._send(job, graph)
             slow_start = _Stopped(Status.ERROR, f"not ready after {_WARM_UP_SECONDS:g} s")
-            started = self._receive(_WARM_UP_SECONDS, slow_start, memory=None)
-            clock = time.perf_counter()
-            allowed = math.inf if limits.time is None else limits.time + grace(limits.time)
-            overrun = _Stopped(Status.TIME_LIMIT, f"killed after {allowed:g} s, past its limit")
-            result: Result = self._receive(allowed, overrun, limits.memory)
+            started = self._receive(time.perf_counter() + _WARM_UP_SECONDS, slow_start, None)
+            clock, allowed = time.perf_counter(), limit + grace(limit) - _POLL_SECONDS
+            overrun = _Stopped(Status.TIME_LIMIT, f"killed, past its limit of {limit:g} s")
+            while isinstance(said := self._receive(clock + allowed, overrun, memory), Standing):
+                add_improvement(improvements, best := said)
         except _Stopped as stop:
+            # An answer that came in time is as good as if the method had then ended by itself.
+            answered = stop.status is Status.TIME_LIMIT and best.objective is not None
             result = Result(
                 method=job.method.spec,
                 solver=started.solver,
-                status=stop.status,
+                status=Status.FEASIBLE if answered else stop.status,
                 capacity=started.capacity,
                 seconds=0.0 if clock is None else time.perf_counter() - clock,
                 message=stop.message,
                 log=self._take_output(),
             )
             self.close()
-            return result
+            return with_standing(result, best, improvements)
         self.used = True
-        return replace(result, log=(result.log + self._take_output())[-_LOG_BYTES:])
+        finished: Result = said
+        return replace(finished, log=(finished.log + self._take_output())[-_LOG_BYTES:])
 
     def close(self) -> None:
         self.alive = False
@@ -119,15 +120,20 @@ class Sandbox:
         except OSError:
             raise self._crash() from None
 
-    def _receive(self, seconds: float, late: _Stopped, memory: int | None) -> Any:
-        give_up = time.perf_counter() + seconds
-        while not self._connection.poll(_POLL_SECONDS):
-            if self._process.poll() is not None:
+    def _receive(self, give_up: float, late: _Stopped, memory: int | None) -> Any:
+        while True:
+            waiting, now = self._connection.poll(_POLL_SECONDS), time.perf_counter()
+            if not waiting and self._process.poll() is not None:
                 raise self._crash()
-            if time.perf_counter() > give_up:
+            if not waiting and now > give_up:
                 raise late
-            if memory is not None and self._resident_bytes() > memory:
-                raise _Stopped(Status.MEMORY_LIMIT, f"killed for using over {memory / 2**20:g} MiB")
+            if memory is not None and now > self._next_weighing:
+                self._next_weighing = now + _POLL_SECONDS
+                if self._resident_bytes() > memory:
+                    message = f"killed for using over {memory / 2**20:g} MiB"
+                    raise _Stopped(Status.MEMORY_LIMIT, message)
+            if waiting:
+                break
         try:
             return self._connection.recv()
         except (EOFError, OSError):
@@ -159,5 +165,6 @@ class Sandbox:
 
     def _take_output(self) -> str:
         if text := self._read_output():
-            self._output.truncate(0)
+            self._output.seek(0)
+            self._output.truncate()
         return text

@@ -57,7 +57,10 @@ def _finish(job: Job, graph: Any) -> Finished:
 
 def _sandbox_for(job: Job) -> Sandbox:
     """Users' code gets processes of its own, so that what it changes there spoils nothing else."""
-    key = "" if job.method.built_in else job.method.module, job.spec.limits.threads
+    key = (
+        "" if job.method.built_in else job.method.module + job.method.code,
+        job.spec.limits.threads,
+    )
     sandbox = _sandboxes.pop(key, None)
     if sandbox is None or not sandbox.alive:
         sandbox = Sandbox(job.spec.limits.threads)

@@ -1,7 +1,7 @@
 """A hash of some modules together with all the code that they reach. It imports nothing.
 
 It changes whenever their behaviour can. It does not for a comment, a docstring, a file's name or
-place, or a module that merely lies in the same package.
+place, or a module of ours that merely lies in the same package.
 """
 
 import hashlib
@@ -87,7 +87,7 @@ def _way_to(name: str, find: Finder, hops: int = 0) -> list[tuple[Source, bool]]
         # A package that only gathers names stands for the one that is asked for.
         bound = {_absolute(each, source) for each in imports if each.bound == rest[0]}
         origins = {each for each in bound if not f"{name}.".startswith(f"{each}.")}
-        way.append((source, not any(each.bound == "*" for each in imports)))
+        way.append((source, parts[0] == "qkp"))  # importing ours has no side effects
         for origin in origins:
             way += _way_to(".".join([origin, *rest[1:]]), find, hops + 1)
     return way

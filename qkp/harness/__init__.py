@@ -1,21 +1,32 @@
 """Finds a method, runs it under limits, and judges its answer."""
 
-from qkp.harness.method import Method, anchored, built_in_names, describe, plug_ins, resolve
+from qkp.harness.finding import anchored, availability, describe, resolve
+from qkp.harness.judge import with_standing
+from qkp.harness.method import Method
+from qkp.harness.names import built_in_names, plug_ins
 from qkp.harness.options import REQUIRED, option_type
 from qkp.harness.running import run, solve, solve_capacities, tiny_instance, warm_up
+from qkp.harness.scoreboard import Standing, add_improvement, watching
+from qkp.harness.screening import screen
 
 __all__ = [
     "REQUIRED",
     "Method",
+    "Standing",
+    "add_improvement",
     "anchored",
+    "availability",
     "built_in_names",
     "describe",
     "option_type",
     "plug_ins",
     "resolve",
     "run",
+    "screen",
     "solve",
     "solve_capacities",
     "tiny_instance",
     "warm_up",
+    "watching",
+    "with_standing",
 ]

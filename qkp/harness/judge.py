@@ -1,20 +1,29 @@
-"""Checks a method's answer against the instance. No claim is taken on trust."""
+"""Gives a run its status. One rule holds for every method, and no claim is taken on trust."""
 
-import math
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from qkp.problem import DECIMAL_TOLERANCE, Answer, InputError, Instance, Number, Result, Status
+from qkp.harness.scoreboard import Rejected, Scoreboard, Standing
+from qkp.problem import (
+    DECIMAL_TOLERANCE,
+    ROUNDING_TOLERANCE,
+    Answer,
+    Deadline,
+    Instance,
+    Result,
+    Status,
+    grace,
+)
 
 
-def judge(instance: Instance, answer: Answer, method: str, name: str, seconds: float) -> Result:
-    """The result that `answer` has earned. A wrong answer becomes an ``error`` with its cause."""
+def judge(board: Scoreboard, answer: Answer, deadline: Deadline, method: str, name: str) -> Result:
+    """The result that a method's last word has earned, with all that it announced before."""
+    seconds, instance = deadline.elapsed(), board.instance
     result = Result(
         method=method,
         solver=str(answer.solver or name),
-        status=Status.FEASIBLE if Status(answer.status).finished else Status(answer.status),
+        status=Status(answer.status),
         capacity=instance.capacity,
         seconds=seconds,
         message=str(answer.message),
@@ -23,42 +32,60 @@ def judge(instance: Instance, answer: Answer, method: str, name: str, seconds: f
         log=str(answer.log),
     )
     try:
-        return _with_solution(result, instance, answer)
-    except InputError as error:
+        board.hear(answer.items, answer.bound, seconds)
+        if board.best.items is None:
+            status = _without_answer(result.status, instance, deadline, seconds)
+        else:
+            status = _with_answer(result.status, board, deadline)
+    except Rejected as error:
         return replace(result, status=Status.ERROR, message=f"rejected answer: {error}")
+    return with_standing(replace(result, status=status), board.best, board.improvements)
 
 
-def _with_solution(result: Result, instance: Instance, answer: Answer) -> Result:
-    bound = _plain_bound(answer.bound, instance)
-    if answer.items is None:
-        if result.status.finished:
-            raise InputError("the method returned no items")
-        return replace(result, bound=bound)
-
-    try:
-        items = np.sort(instance._distinct(answer.items))
-    except TypeError:
-        raise InputError(f"expected item numbers, got {type(answer.items).__name__}") from None
-    objective, weight = instance.objective(items), instance.weight(items)
-    if not instance.fits(items):
-        raise InputError(f"its weight {weight} is over the capacity {instance.capacity}")
-
-    status = result.status
-    if bound is not None:
-        slack = 0 if instance.integral else DECIMAL_TOLERANCE * objective
-        if bound < objective - slack:
-            raise InputError(f"its bound {bound} is below its own objective {objective}")
-        bound = max(bound, objective)
-        if bound <= objective + slack and not status.failed:
-            status = Status.OPTIMAL
+def with_standing(result: Result, best: Standing, improvements: list[list[float]]) -> Result:
     return replace(
-        result, status=status, objective=objective, bound=bound, items=items.tolist(), weight=weight
+        result,
+        objective=best.objective,
+        items=[] if best.items is None else best.items.tolist(),
+        weight=best.weight,
+        bound=None if result.status is Status.INFEASIBLE else best.bound,
+        improvements=improvements,
     )
 
 
-def _plain_bound(bound: Any, instance: Instance) -> Number | None:
-    if bound is None or not math.isfinite(bound):
-        return None
-    if isinstance(bound, int | np.integer):
-        return int(bound)
-    return math.floor(bound + 1e-6) if instance.integral else float(bound)
+def _with_answer(said: Status, board: Scoreboard, deadline: Deadline) -> Status:
+    if said is Status.INFEASIBLE:
+        raise Rejected("it calls the instance infeasible, and has an answer")
+    if said.failed:
+        return said
+    if board.best.seconds > deadline.seconds + grace(deadline.seconds):
+        return Status.TIME_LIMIT
+    if _proven(board.best, board.instance):
+        return Status.OPTIMAL
+    sought_proof = said is Status.TIME_LIMIT and board.best.bound is not None
+    return Status.TIME_LIMIT if sought_proof and not deadline.interrupted else Status.FEASIBLE
+
+
+def _without_answer(said: Status, instance: Instance, deadline: Deadline, seconds: float) -> Status:
+    if said is Status.INFEASIBLE and instance.fits([]):
+        raise Rejected("it calls the instance infeasible, but choosing nothing keeps every rule")
+    if deadline.interrupted and (said.finished or said is Status.TIME_LIMIT):
+        return Status.NOT_FOUND
+    if not said.finished:
+        return said
+    if instance.features:
+        return Status.NOT_FOUND
+    if seconds >= deadline.seconds:
+        return Status.TIME_LIMIT
+    raise Rejected("the method returned no items")
+
+
+def _proven(best: Standing, instance: Instance) -> bool:
+    """Whether the bound meets the objective. Rounded profits excuse only their own error."""
+    if best.bound is None or best.objective is None:
+        return False
+    gap, size = best.bound - best.objective, abs(best.objective)
+    if not instance._profit_error:
+        return gap <= 0
+    rounding = 2 * instance._bound(0) + ROUNDING_TOLERANCE * size
+    return gap <= min(rounding, DECIMAL_TOLERANCE * size)

@@ -1,17 +1,24 @@
 """A method's options are its function's parameters after the instance, the limits and the seed."""
 
 import inspect
+import json
+import math
+import operator
 import re
 from collections.abc import Callable
-from functools import cache
-from typing import Any, get_type_hints
+from contextlib import suppress
+from types import UnionType
+from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_type_hints
 
-from qkp.problem import InputError, unknown
+from qkp.problem import Bounds, InputError, unknown
 
 REQUIRED = inspect.Parameter.empty
 _PLAIN = bool, int, float, str, type(None)
 # A comma starts a new option only in front of "key=", so a value may hold a list.
-_NEXT_OPTION = re.compile(r",\s*(?=[\w-]+\s*=)")
+_NEXT_OPTION = re.compile(r",\s*(?=[\w./-]+\s*=)")
+_TRUTH = dict.fromkeys(["true", "t", "yes", "y", "on", "1"], True)
+_TRUTH |= dict.fromkeys(["false", "f", "no", "n", "off", "0"], False)
+_COMPARISONS = {"ge": operator.ge, "gt": operator.gt, "le": operator.le}
 
 
 def parse_options(method: str, written: str) -> dict[str, str]:
@@ -26,7 +33,6 @@ def parse_options(method: str, written: str) -> dict[str, str]:
     return options
 
 
-@cache
 def option_defaults(function: Callable[..., Any]) -> dict[str, Any]:
     parameters = list(inspect.signature(function).parameters.values())[3:]
     named = (inspect.Parameter.KEYWORD_ONLY, inspect.Parameter.POSITIONAL_OR_KEYWORD)
@@ -50,19 +56,57 @@ def check_options(
     defaults = option_defaults(function)
     # Any other default, such as a function, could be neither hashed nor sent: it stays implicit.
     options = {key: value for key, value in defaults.items() if isinstance(value, _PLAIN)}
+    parameters = inspect.signature(function).parameters.values()
+    takes_any = any(each.kind is each.VAR_KEYWORD for each in parameters)
     for key, text in given.items():
-        if key not in defaults:
+        if key in defaults:
+            options[key] = _convert(f"{method}:{key}", text, option_type(function, key))
+        elif takes_any:
+            options[key] = _guess(text)
+        else:
             raise unknown(f"{method} option", key, defaults)
-        options[key] = _convert(f"{method}:{key}", text, option_type(function, key))
     for key, value in defaults.items():
         if value is REQUIRED and key not in given:
             raise InputError(f"{method} needs the option {key}=...")
     return options
 
 
+def _guess(text: str) -> Any:
+    """The value of an option that has no declared type."""
+    for annotation in (int, float):
+        if (number := _plainly(text, annotation)) is not None:
+            return number
+    return {"true": True, "false": False}.get(text.lower(), text)
+
+
+def _plainly(text: str, annotation: Any) -> Any:
+    """The value, if it is a valid one of the simple types that built-in methods use."""
+    origin, parts = get_origin(annotation), get_args(annotation)
+    if origin is Literal:
+        return text if text in parts else None
+    if origin in (Union, UnionType) and parts[1:] == (type(None),):
+        return _plainly(text, parts[0])
+    if origin is Annotated and isinstance(parts[1], Bounds):
+        value = _plainly(text, parts[0])
+        limits = [(compare, getattr(parts[1], key)) for key, compare in _COMPARISONS.items()]
+        within = (limit is None or compare(value, limit) for compare, limit in limits)
+        return value if value is not None and all(within) else None
+    with suppress(ValueError):
+        if annotation in (int, float) and math.isfinite(float(text)):
+            return annotation(text)
+        if annotation == list[str] and isinstance(words := json.loads(text), list):
+            return words if all(isinstance(word, str) for word in words) else None
+    return _TRUTH.get(text.lower()) if annotation is bool else None
+
+
 def _convert(label: str, text: str, annotation: Any) -> Any:
-    # Slow to load, and a SPEC without options does not need it.
-    from pydantic import ConfigDict, PydanticUserError, TypeAdapter, ValidationError
+    """pydantic is slow to load and may be absent, so it sees only unusual types and bad values."""
+    if (value := _plainly(text, annotation)) is not None:
+        return value
+    try:
+        from pydantic import ConfigDict, PydanticUserError, TypeAdapter, ValidationError
+    except ModuleNotFoundError:
+        raise InputError(f"{label}={text} is no valid value: see the manual's methods") from None
 
     try:
         adapter = TypeAdapter(annotation, config=ConfigDict(allow_inf_nan=False))

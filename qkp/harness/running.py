@@ -2,15 +2,20 @@
 
 import math
 import traceback
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import cache
+from typing import Any
 
 import numpy as np
 
 from qkp.collections import generate
+from qkp.harness.calling import Call
+from qkp.harness.finding import resolve
 from qkp.harness.judge import judge
-from qkp.harness.method import Method, resolve
+from qkp.harness.method import Method
+from qkp.harness.scoreboard import Rejected, Scoreboard
+from qkp.harness.screening import screen
 from qkp.problem import (
     Answer,
     Deadline,
@@ -25,75 +30,116 @@ from qkp.problem import (
 )
 
 DEFAULT_METHOD = "hybrid"
-_warm: set[tuple[str, str]] = set()
+_warm: set[tuple[object, str]] = set()
 
 
 def solve(
-    instance: Instance, method: str = DEFAULT_METHOD, time_limit: float | None = None, seed: int = 0
+    instance: Instance,
+    method: str | Callable[..., Any] = DEFAULT_METHOD,
+    time_limit: float | None = None,
+    seed: int = 0,
+    threads: int = 1,
 ) -> Result:
-    """Solve `instance` with the method that a SPEC names, such as ``rollout:reading=corrected``.
+    """Solve an instance, and check the answer.
+
+    Parameters
+    ----------
+    instance
+        The problem.
+    method
+        A name with options, such as ``"exact"`` or ``"rollout:reading=corrected"``; a function in
+        a file, as ``"mine.py:search"``; or a function ``(instance, limits, seed)`` itself.
+    time_limit
+        Seconds. Compilation does not count.
+    seed
+        On one thread, and unless the limit cuts the run short, a seed always gives one answer.
+    threads
+        How many cores the method may use.
+
+    Returns
+    -------
+    Result
+        A run that fails does not raise: its status and message say why.
 
     Raises
     ------
     InputError
-        For an unknown method, a bad option, limit or seed. A run that fails returns its status.
+        For an unknown method, or a bad option, limit or seed.
     Interrupted
-        On Ctrl-C, holding the best result so far.
+        On Ctrl-C or SIGTERM, holding the best result so far.
+
+    Examples
+    --------
+    >>> instance = qkp.Instance.from_matrix([[3, 1], [1, 2]], weights=[4, 5], capacity=8)
+    >>> result = qkp.solve(instance, method="exact", time_limit=10)
+    >>> print(result.status, result.objective, result.items)
+    optimal 3 [0]
     """
-    return run(instance, resolve(method), Limits(time_limit), _checked_seed(seed))
+    _check(instance, seed)
+    limits = Limits(time_limit, threads=threads)
+    return run(instance, resolve(method, portable=False), limits, int(seed))
 
 
 def solve_capacities(
     instance: Instance,
     capacities: Iterable[Number],
-    method: str = DEFAULT_METHOD,
+    method: str | Callable[..., Any] = DEFAULT_METHOD,
     time_limit: float | None = None,
     seed: int = 0,
+    threads: int = 1,
 ) -> Iterator[Result]:
-    """Yield what `solve` gives for each capacity, but do only once the work that they share."""
-    found, limits, seed = resolve(method), Limits(time_limit), _checked_seed(seed)
-    family = replace(instance, _shared={})
-    siblings = [family.with_capacity(capacity) for capacity in capacities]
-    return (run(sibling, found, limits, seed) for sibling in siblings)
+    """Yield what `solve` gives for each capacity, but do only once the work that they share.
+
+    Parameters
+    ----------
+    capacities
+        Each replaces the instance's own.
+    instance, method, time_limit, seed, threads
+        As in `solve`. Each capacity has the whole time limit.
+
+    Examples
+    --------
+    >>> instance = qkp.Instance.from_matrix([[3, 1], [1, 2]], weights=[4, 5], capacity=8)
+    >>> [result.objective for result in qkp.solve_capacities(instance, [3, 4, 9])]
+    [0, 3, 7]
+    """
+    _check(instance, seed)
+    found, limits = resolve(method, portable=False), Limits(time_limit, threads=threads)
+    shared: dict[str, Any] = {}
+    siblings = [instance.with_capacity(capacity) for capacity in capacities]
+    family = (each if each._rescaled else replace(each, _shared=shared) for each in siblings)
+    return (run(sibling, found, limits, int(seed)) for sibling in family)
 
 
 def run(instance: Instance, method: Method, limits: Limits, seed: int) -> Result:
-    """The clock covers the method alone: neither its compilation nor the check of its answer."""
-    deadline = Deadline()
+    """The clock covers the method alone, and not its compilation."""
+    board, deadline = Scoreboard(instance), Deadline()
     try:
-        warm_up(method)
-        module, function = method.load()
-        polls = method.built_in and getattr(module, "POLLS_CLOCK", True)
-        deadline = Deadline(limits.time or math.inf)
-        with running_under(deadline, defer_interrupt=polls):
-            returned = function(instance, limits, seed, **method.options)
-            answer = returned if isinstance(returned, Answer) else Answer(returned)
-            if isinstance(answer.items, Iterator):  # a generator does its work only now
-                answer = replace(answer, items=list(answer.items))
-            seconds = deadline.elapsed()
-        # A method of ours says when it was cut short. Anyone else's is held to the clock.
-        late = deadline.reached if method.built_in else deadline.expired()
-        if late and Status(answer.status).finished:
-            answer = replace(answer, status=Status.TIME_LIMIT)
-        result = judge(instance, answer, method.spec, method.name, seconds)
+        if (answer := screen(instance, method)) is None:
+            warm_up(method, instance)
+            deadline = Deadline(limits.time or math.inf, listener=board.hear)
+            answer = Call(method, board, deadline).make(limits, seed)
+        result = judge(board, answer, deadline, method.spec, method.name)
     except (Exception, SystemExit) as error:
-        result = judge(instance, _failure(error), method.spec, method.name, deadline.elapsed())
+        if isinstance(error, Rejected):  # nothing that it has said can be trusted
+            board = Scoreboard(instance)
+        result = judge(board, _failure(error), deadline, method.spec, method.name)
     if deadline.interrupted:
         raise Interrupted(result)
     return result
 
 
-def warm_up(method: Method) -> None:
-    """Import and compile what `method` needs, once per process."""
-    key = method.module, repr(method.options)
-    if key in _warm:
-        return
+def warm_up(method: Method, instance: Instance | None = None) -> None:
+    """Import and compile what `method` needs in general, and for `instance`."""
     module, function = method.load()
-    with running_under(deadline := Deadline(), defer_interrupt=False):
-        if hasattr(module, "warm_up"):
+    key = module, repr(method.options)
+    with running_under(deadline := Deadline(outer=None), defer_interrupt=False):
+        if key not in _warm and hasattr(module, "warm_up"):
             module.warm_up(**method.options if method.built_in else {})
-        elif method.built_in:
+        elif key not in _warm and method.built_in:
             function(tiny_instance(), Limits(), 0, **method.options)
+        if instance is not None and (warm_up_for := method.hook("warm_up_for")):
+            warm_up_for(instance, **method.options)
     if deadline.interrupted:
         raise KeyboardInterrupt
     _warm.add(key)
@@ -106,11 +152,13 @@ def tiny_instance() -> Instance:
 
 def _failure(error: BaseException) -> Answer:
     status = Status.MEMORY_LIMIT if isinstance(error, MemoryError) else Status.ERROR
-    message = " ".join(f"{type(error).__name__}: {error}".split())
+    kind = "rejected answer" if isinstance(error, Rejected) else type(error).__name__
+    message = " ".join(f"{kind}: {error}".split())
     return Answer(None, status=status, message=message, log=traceback.format_exc())
 
 
-def _checked_seed(seed: int) -> int:
+def _check(instance: Instance, seed: int) -> None:
+    if not isinstance(instance, Instance):
+        raise InputError(f"expected a qkp.Instance, got {type(instance).__name__}: see qkp.read")
     if not isinstance(seed, int | np.integer) or not 0 <= seed < 2**63:
         raise InputError(f"the seed must be a whole number from 0 to 2**63 - 1, not {seed!r}")
-    return int(seed)

@@ -14,7 +14,7 @@ from qkp.problem.result import (
     Result,
     Status,
 )
-from qkp.problem.rules import ALL_FEATURES, COUNT, Constraint, Feature
+from qkp.problem.rules import ALL_FEATURES, COUNT, Constraint, Feature, supports
 from qkp.problem.signals import handling
 from qkp.problem.surroundings import available_memory, needing
 
@@ -51,6 +51,7 @@ __all__ = [
     "needing",
     "running_under",
     "scaled",
+    "supports",
     "unknown",
     "unscale",
 ]

@@ -1,4 +1,4 @@
-"""The clock of one run: its time limit, and Ctrl-C while compiled code is running."""
+"""The clock of one run: its time limit, Ctrl-C, and who hears of its better answers."""
 
 import math
 import signal
@@ -10,6 +10,9 @@ from dataclasses import dataclass, field
 
 from qkp.problem.signals import handling
 
+_DEFAULT_HANDLERS = {signal.SIGINT: signal.default_int_handler, signal.SIGTERM: signal.SIG_DFL}
+_current: ContextVar["Deadline"] = ContextVar("deadline")
+
 
 @dataclass
 class Deadline:
@@ -20,16 +23,15 @@ class Deadline:
     interrupted: bool = False
     reached: bool = False
     listener: Callable[[Iterable[int] | None, float | None, float], None] | None = None
+    # A method may itself call `qkp.solve`, and that run must end with it.
+    outer: "Deadline | None" = field(default_factory=lambda: _current.get(None))
 
     def elapsed(self) -> float:
         return time.perf_counter() - self.started
 
     def expired(self) -> bool:
-        self.reached = self.elapsed() >= self.seconds
+        self.reached = self.elapsed() >= self.seconds or bool(self.outer and self.outer.expired())
         return self.reached or self.interrupted
-
-
-_current: ContextVar[Deadline] = ContextVar("deadline")
 
 
 def current_deadline() -> Deadline:
@@ -47,7 +49,7 @@ def announce(
 
 @contextmanager
 def running_under(deadline: Deadline, *, defer_interrupt: bool) -> Iterator[None]:
-    """Make `deadline` current. Ctrl-C expires it, and also raises unless `defer_interrupt`.
+    """Make `deadline` current. Ctrl-C and SIGTERM expire it, and raise unless `defer_interrupt`.
 
     Native code that calls back into Python swallows what is raised there, so the caller must
     look at ``deadline.interrupted`` in either case.
@@ -58,8 +60,13 @@ def running_under(deadline: Deadline, *, defer_interrupt: bool) -> Iterator[None
         if not defer_interrupt:
             raise KeyboardInterrupt
 
-    # A program that has its own plans for Ctrl-C keeps them.
-    ours = [signal.SIGINT] if signal.getsignal(signal.SIGINT) is signal.default_int_handler else []
+    # A program that has its own plans for a signal keeps them.
+    ours = [
+        number
+        for number, default in _DEFAULT_HANDLERS.items()
+        if (handler := signal.getsignal(number)) is default
+        or getattr(handler, "__code__", None) is on_interrupt.__code__
+    ]
     token = _current.set(deadline)
     try:
         with handling(on_interrupt, *ours):

@@ -4,6 +4,7 @@ import hashlib
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from functools import cached_property
 from typing import Any, Self
 
@@ -373,7 +374,7 @@ class Instance:
         return self._capacity_row.digits
 
     @cached_property
-    def _profit_error(self) -> int:
+    def _profit_error(self) -> float:
         """How many units a feasible set's profit in `_problem` may be from its true one."""
         if self._kernel_profits.given is None:
             return 0
@@ -386,7 +387,10 @@ class Instance:
 
     def _bound(self, whole: int) -> Number:
         """A bound that a kernel computed, as one for the profits that the user gave."""
-        return self._profit(int(whole) + self._profit_error)
+        if not self._profit_error:
+            return self._profit(whole)
+        above = (int(whole) + Fraction(self._profit_error)) / Fraction(10) ** self._profit_digits
+        return math.nextafter(float(above), math.inf)
 
     def _distinct(self, items: Iterable[int]) -> NDArray[Any]:
         chosen = item_numbers(items if isinstance(items, np.ndarray) else list(items), self.n)

@@ -1,7 +1,9 @@
 """What a method may spend."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from numbers import Integral, Real
+from typing import Any
 
 from qkp.problem.errors import InputError
 
@@ -31,12 +33,12 @@ class Limits:
 
     def __post_init__(self) -> None:
         if self.time is not None:
-            if not 0 < self.time < math.inf:
+            if not (isinstance(self.time, Real) and 0 < self.time < math.inf):
                 raise InputError(f"the time limit must be positive and finite, not {self.time}")
             object.__setattr__(self, "time", float(self.time))  # 600 and 600.0 are one limit
         if self.memory is not None and self.memory <= 0:
             raise InputError(f"the memory limit must be positive, not {self.memory}")
-        if self.threads < 1:
+        if not isinstance(self.threads, Integral) or self.threads < 1:
             raise InputError(f"a run needs at least one thread, not {self.threads}")
 
 
@@ -47,6 +49,9 @@ class Bounds:
     ge: float | None = None
     gt: float | None = None
     le: float | None = None
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
+        return handler(source) | {key: v for key, v in asdict(self).items() if v is not None}
 
 
 def grace(time_limit: float) -> float:

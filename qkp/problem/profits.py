@@ -1,6 +1,7 @@
 """An instance's profits as whole numbers, and what that rounding may hide."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple, Self
@@ -21,6 +22,9 @@ from qkp.problem.fixed_point import (
     wide,
     widened,
 )
+
+# Picking arcs out costs several times a pass over them, but spares setting up a sparse matrix.
+_GATHERING_COST, _MOST_GATHERED = 8, 2000
 
 
 class Terms(NamedTuple):
@@ -78,24 +82,53 @@ class Profits:
             return self
         return self.of(kept.size, rows[inside], columns[inside], values)
 
-    def error(self, size: int) -> int:
+    def error(self, size: int) -> float:
         """How many units rounding may have moved the profit of up to `size` items."""
         if self.given is None:
             return 0
         terms = min(size * (size + 1) // 2, size + self.given.partner.size // 2)
         total = np.abs(self.whole.linear).sum() + np.abs(self.whole.profit).sum() / 2
-        shifting = 4 * (1 + total / EXACT_IN_FLOAT)  # the floats' own rounding, in four steps
-        return math.ceil(terms * self.error_per_term + shifting)
+        shifting = 4 * float(total) / EXACT_IN_FLOAT  # the floats' own rounding, in four steps
+        return terms * self.error_per_term + shifting
 
     def of_set(self, items: NDArray[Any]) -> Number:
         if self.given is not None:
             pairs = self.given.matrix()[items][:, items].data
             total = math.fsum(np.concatenate([self.given.linear[items], pairs / 2]).tolist())
             return int(total) if self.integral else total
+        return unscale(self._whole_of(items), self.digits)
+
+    def tally(self) -> Callable[[NDArray[Any]], Number]:
+        """`of_set` for one set after another, at the cost of the items that differ."""
+        if self.given is not None:
+            return self.of_set
+        linear, start, partner, profit = self.whole
+        before, total = np.zeros(linear.size, np.int64), 0
+
+        def of_next(items: NDArray[Any]) -> Number:
+            nonlocal before, total
+            after = np.zeros_like(before)
+            after[items] = 1
+            changed = np.flatnonzero(after != before)
+            sign, degree = (after - before)[changed], start[changed + 1] - start[changed]
+            if degree.sum() > _MOST_GATHERED + profit.size // _GATHERING_COST:
+                value = self._whole_of(items)
+            else:
+                arcs = np.arange(degree.sum()) + (start[changed + 1] - degree.cumsum()).repeat(
+                    degree
+                )
+                twice_pairs = (sign.repeat(degree) * (before + after)[partner[arcs]]) @ profit[arcs]
+                value = total + int(sign @ linear[changed]) + int(twice_pairs) // 2
+            before, total = after, value
+            return unscale(total, self.digits)
+
+        return of_next
+
+    def _whole_of(self, items: NDArray[Any]) -> int:
         packed = np.zeros(self.whole.linear.size, np.int64)
         packed[items] = 1
         twice_pairs = int((self.whole.matrix() @ packed)[items].sum())
-        return unscale(int(self.whole.linear[items].sum()) + twice_pairs // 2, self.digits)
+        return int(self.whole.linear[items].sum()) + twice_pairs // 2
 
     @property
     def linear(self) -> NDArray[Any]:

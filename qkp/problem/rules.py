@@ -1,20 +1,21 @@
 """What an instance may ask beyond the textbook problem."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from qkp.problem.arrays import Number, Rows
 from qkp.problem.coefficients import Coefficients, Row
-from qkp.problem.errors import InputError
+from qkp.problem.errors import InputError, unknown
 from qkp.problem.fixed_point import checked_number
 
+Function = TypeVar("Function", bound=Callable[..., Any])
 COUNT = "count"  # the name of the constraint that `with_count` adds
 
 
@@ -28,6 +29,38 @@ class Feature(StrEnum):
 
 
 ALL_FEATURES = frozenset(Feature)
+
+
+def supports(*features: str) -> Callable[[Function], Function]:
+    """Declare what a method of your own takes beyond the textbook problem.
+
+    Without this, an instance with any such feature ends as ``unsupported``, and the method is not
+    called.
+
+    Parameters
+    ----------
+    features
+        Any of "negative profits", "constraints", "conflicts" and "fixed items", or "all".
+
+    Examples
+    --------
+    >>> @qkp.supports("fixed items")
+    ... def only_required(instance, limits, seed):
+    ...     return instance.required
+    >>> two = qkp.Instance.from_matrix([[3, 1], [1, 2]], [4, 5], 9)
+    >>> qkp.solve(two.with_fixed(required=[1]), only_required).items
+    [1]
+    """
+    for name in features:
+        if name != "all" and name not in ALL_FEATURES:
+            raise unknown("feature", str(name), ["all", *map(str, Feature)])
+
+    def declared(function: Function) -> Function:
+        taken = ALL_FEATURES if "all" in features else frozenset(map(Feature, features))
+        function.qkp_features = taken  # type: ignore[attr-defined]
+        return function
+
+    return declared
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,7 +14,7 @@ from hypothesis import given, settings
 from numba.core import event
 
 import qkp
-from qkp.harness.method import built_in_names, resolve
+from qkp.harness import built_in_names, resolve
 from qkp.harness.running import warm_up
 from tests.oracles import brute_force, instances, profit
 

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import qkp
-from qkp.harness.method import resolve
+from qkp.harness import resolve
 from qkp.harness.running import run
 from qkp.kernels.cut import network
 from qkp.kernels.dual import minimise_dual

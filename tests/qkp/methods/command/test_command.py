@@ -1,14 +1,16 @@
 """Real programs as methods."""
 
 import json
-import os
+import shutil
+import signal
+import subprocess
 import sys
 
 import psutil
 import pytest
 
 import qkp
-from qkp.harness.method import resolve
+from qkp.harness import resolve, run
 from tests.support import wait_for
 
 INSTANCE = qkp.Instance.from_matrix([[1, 5, 0], [0, 2, 0], [0, 0, 4]], [1, 1, 2], 2)
@@ -19,13 +21,19 @@ def program(folder, code, *arguments):
     return "command:argv=" + json.dumps([sys.executable, str(script), "{instance}", *arguments])
 
 
+def is_gone(pid):
+    try:
+        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
 def test_a_program_gets_the_instance_and_its_arguments_untouched_by_a_shell(tmp_path):
-    code = "print(open(sys.argv[1]).readline(), sys.argv[2:], os.getpgrp(), file=sys.stderr)"
+    code = "print(open(sys.argv[1]).readline(), sys.argv[2:], file=sys.stderr)"
     spec = program(tmp_path, code + "\nprint(0, 1)", "-s{seed}", "{time_limit}", "$HOME; {x} *")
     result = qkp.solve(INSTANCE, spec, time_limit=30, seed=7)
     assert (result.status, result.objective, result.items) == ("feasible", 8, [0, 1])
     assert result.log.startswith("3 4 int\n ['-s7', '30', '$HOME; {x} *']")
-    assert int(result.log.split()[-1]) == os.getpgrp()
     assert result.solver.endswith(" solver.py")
 
 
@@ -57,22 +65,57 @@ signal.signal(signal.SIGTERM, signal.SIG_IGN)
 if child := os.fork():
     print(child, file=sys.stderr, flush=True)
 time.sleep(60)"""
-    result = qkp.solve(INSTANCE, program(tmp_path, code), time_limit=0.2)
+    result = qkp.solve(INSTANCE, program(tmp_path, code), time_limit=1)
     assert (result.status, result.objective) == ("time_limit", None)
-
-    def child_is_gone():
-        try:
-            return psutil.Process(int(result.log)).status() == psutil.STATUS_ZOMBIE
-        except psutil.NoSuchProcess:
-            return True
-
-    wait_for(child_is_gone, "the program's child to end", seconds=10)
+    wait_for(lambda: is_gone(int(result.log)), "the program's child to end", seconds=10)
 
 
-def test_a_late_answer_counts_but_under_the_time_limit(tmp_path):
+def test_an_answer_that_is_printed_when_asked_to_stop_counts(tmp_path):
     code = "signal.signal(signal.SIGTERM, lambda *_: sys.exit(print(2))); time.sleep(60)"
-    result = qkp.solve(INSTANCE, program(tmp_path, code), time_limit=0.2)
-    assert (result.status, result.items) == ("time_limit", [2])
+    result = qkp.solve(INSTANCE, program(tmp_path, code), time_limit=1)
+    assert (result.status, result.items) == ("feasible", [2])
+
+
+@pytest.mark.parametrize(
+    ("lines", "then", "status", "objectives"),
+    [
+        (["0", "0 1"], "", "feasible", [1, 8]),
+        (["2", "[0, 1]"], "", "feasible", [4, 8]),
+        (["0", "1"], "", "feasible", [8]),  # a column of items is one answer
+        (["0", "2"], "", "error", []),
+        (["0", "2"], "time.sleep(60)", "feasible", [1, 4]),
+        (["2"], "print(0, end=' ', flush=True); time.sleep(60)", "feasible", [4]),
+        (["0", "0 1"], "os.kill(os.getpid(), signal.SIGKILL)", "error", [1, 8]),
+    ],
+)
+def test_a_program_may_stream_its_answers(tmp_path, lines, then, status, objectives):
+    code = f"for line in {lines}: print(line, flush=True)\n{then}"
+    result = qkp.solve(INSTANCE, program(tmp_path, code), time_limit=1)
+    assert (result.status, [value for _, value in result.improvements]) == (status, objectives)
+    assert result.objective == max(objectives, default=None)
+
+
+@pytest.mark.parametrize("end", [signal.SIGTERM, signal.SIGKILL])
+def test_a_program_and_its_children_end_with_their_caller(tmp_path, end):
+    pid = tmp_path / "pid"
+    code = f"if child := os.fork(): open({str(pid)!r}, 'w').write(str(child))\ntime.sleep(60)"
+    call = f"import qkp; qkp.solve(qkp.generate(5, 1), {program(tmp_path, code)!r})"
+    with subprocess.Popen([sys.executable, "-c", call], stderr=subprocess.DEVNULL) as caller:
+        wait_for(lambda: pid.exists() and pid.read_text(), "the program to start")
+        caller.send_signal(end)
+    wait_for(lambda: is_gone(int(pid.read_text())), "the program's child to end", seconds=10)
+
+
+def test_a_script_under_the_sweeps_folder_travels_with_its_modules(tmp_path):
+    (home := tmp_path / "home").mkdir()
+    (home / "chosen.py").write_text("ITEMS = [0, 1]")
+    (home / "run.py").write_text(f"#!{sys.executable}\nimport chosen; print(chosen.ITEMS)")
+    (home / "run.py").chmod(0o755)
+    method = resolve('command:argv=["./run.py","{instance}"]', home)
+    (home / "chosen.py").write_text("ITEMS = [2]")
+    assert resolve(method.spec, home).code != method.code
+    shutil.rmtree(home)
+    assert run(INSTANCE, method, qkp.Limits(), 0).items == [0, 1]
 
 
 def test_editing_the_script_changes_the_methods_code(tmp_path):

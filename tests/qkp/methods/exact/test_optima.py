@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 import qkp
-from qkp.harness.judge import DECIMAL_TOLERANCE
 from qkp.methods.exact import sparse
 from qkp.methods.exact.exact import QUICK_NODES
 from qkp.methods.exact.incumbent import Incumbent
 from qkp.methods.exact.search import Search
+from qkp.problem import DECIMAL_TOLERANCE
 from tests.qkp.methods.exact.small import KINDS, all_answers, small_instance
 
 STARTS = ("exact", "exact:start=empty")

@@ -1,0 +1,119 @@
+"""The answers and bounds of one run as they come, each checked against the instance."""
+
+import math
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qkp.problem import DECIMAL_TOLERANCE, InputError, Instance, Number, scaled
+
+# A method that improves this often gets further entries only as its time grows by a hundredth.
+_FULL_DETAIL, _LEAST_STEP = 1000, 1.01
+_SOLVERS_NOISE = Fraction(1, 10**6)  # in units of the last digit: 90622.9999999 means 90623
+_FLOAT_NOISE = Fraction(1, 2**52)
+
+
+class Rejected(InputError):
+    """A method's claim is false."""
+
+
+class Standing(NamedTuple):
+    """The best answer and the best bound so far."""
+
+    seconds: float = 0.0  # when the answer came
+    objective: Number | None = None
+    items: NDArray[Any] | None = None
+    weight: Number | None = None
+    bound: Number | None = None
+
+
+Watcher = Callable[[Standing], None]
+_watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
+
+
+@contextmanager
+def watching(watcher: Watcher | None) -> Iterator[None]:
+    """Tell `watcher` of each better answer and bound of the runs that start in the block."""
+    token = _watcher.set(watcher)
+    try:
+        yield
+    finally:
+        _watcher.reset(token)
+
+
+def add_improvement(improvements: list[list[float]], standing: Standing) -> None:
+    if standing.objective is None or (improvements and improvements[-1][1] == standing.objective):
+        return
+    if len(improvements) > _FULL_DETAIL and standing.seconds < _LEAST_STEP * improvements[-2][0]:
+        improvements.pop()
+    improvements.append([standing.seconds, standing.objective])
+
+
+class Scoreboard:
+    def __init__(self, instance: Instance) -> None:
+        self.instance, self.best = instance, Standing()
+        self.improvements: list[list[float]] = []
+        self._watcher, self._lock = _watcher.get(), threading.RLock()
+        self._objective = instance._profits.tally()
+
+    def hear(self, items: Iterable[int] | None, bound: Any, seconds: float) -> None:
+        """Keep what is better. Raises `Rejected` for a false claim."""
+        with self._lock:
+            best = self._with_bound(self._with_items(self.best, items, seconds), bound)
+            if best is not self.best:
+                self.best = best
+                add_improvement(self.improvements, best)
+                if self._watcher:
+                    self._watcher(best)
+
+    def _with_items(self, best: Standing, items: Iterable[int] | None, seconds: float) -> Standing:
+        if items is None:
+            return best
+        try:
+            chosen = np.sort(self.instance._distinct(items))
+        except TypeError:
+            raise Rejected(f"expected item numbers, got {type(items).__name__}") from None
+        except InputError as error:
+            raise Rejected(error) from None
+        if best.items is not None and np.array_equal(chosen, best.items):
+            return best
+        if broken := self.instance.violations(chosen):
+            raise Rejected(broken[0])
+        objective = self._objective(chosen)
+        if best.objective is not None and objective < best.objective:
+            return best
+        seconds = best.seconds if objective == best.objective else max(seconds, best.seconds)
+        return Standing(seconds, objective, chosen, self.instance.weight(chosen), best.bound)
+
+    def _with_bound(self, best: Standing, claimed: Any) -> Standing:
+        bounds = [each for each in (best.bound, self._tightened(claimed)) if each is not None]
+        if not bounds:
+            return best
+        bound = min(bounds)
+        if best.objective is not None and bound < best.objective:
+            exact = self.instance.integral and not self.instance._profit_error
+            if exact or not math.isclose(bound, best.objective, rel_tol=DECIMAL_TOLERANCE):
+                raise Rejected(f"its bound {bound} is below its own objective {best.objective}")
+            bound = best.objective
+        return best if bound == best.bound else best._replace(bound=bound)
+
+    def _tightened(self, bound: Any) -> Number | None:
+        """The bound, rounded down to the last digit of the profits: nothing lies in between."""
+        try:
+            if bound is None or not math.isfinite(bound):
+                return None
+        except TypeError:
+            raise Rejected(f"its bound is {bound!r}, which is no number") from None
+        instance, error = self.instance, self.instance._profit_error
+        claimed = int(bound) if isinstance(bound, int | np.integer) else float(bound)
+        units = scaled(claimed, instance._profit_digits) + Fraction(error)
+        if isinstance(claimed, float) and units.denominator > 1:
+            units += _SOLVERS_NOISE + abs(units) * _FLOAT_NOISE
+        on_grid = instance._bound(math.floor(units))
+        return min(on_grid, claimed) if error else on_grid
