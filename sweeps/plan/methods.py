@@ -1,5 +1,7 @@
 """A sweep's methods, resolved, and the one that gaps are measured against."""
 
+import inspect
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -16,14 +18,16 @@ Given = str | Callable[..., Any]
 
 def distinct_methods(sweep: Sweep, remarks: list[str]) -> list[Method]:
     distinct: dict[str, Method] = {}
+    namesakes: Counter[str] = Counter()
     for given in _given(sweep):
         method = _resolve(given, sweep)
         if twin := distinct.get(_meaning(method)):
             remarks.append(f"{method.spec} is the same method as {twin.spec} and runs once")
-        elif any(method.spec == other.spec for other in distinct.values()):
-            raise InputError(f"two functions are called {method.spec}: give each its own name")
-        else:
-            distinct[_meaning(method)] = method
+            continue
+        namesakes[method.spec] += 1  # such as two lambdas
+        if (place := namesakes[method.spec]) > 1:
+            method = replace(method, spec=f"{method.spec} ({place})")
+        distinct[_meaning(method)] = method
     methods = list(distinct.values())
     if not sweep.use_whole_limit and not all(method.built_in for method in methods):
         remarks += [
@@ -55,11 +59,22 @@ def _given(sweep: Sweep) -> Iterator[Given]:
             if isinstance(entry.name, str):
                 yield with_options(entry.name, options)
             else:
-                yield partial(entry.name, **options) if options else entry.name
+                yield _bound(entry.name, options) if options else entry.name
+
+
+def _bound(function: Callable[..., Any], options: dict[str, Any]) -> Given:
+    try:
+        inspect.signature(function).bind_partial(**options)
+    except TypeError as error:
+        raise InputError(f"{getattr(function, '__name__', function)} {error}") from None
+    return partial(function, **options)
 
 
 def _resolve(given: Given, sweep: Sweep) -> Method:
     method = resolve(given, sweep.base)
+    if isinstance(given, partial):
+        plain = {k: v for k, v in given.keywords.items() if isinstance(v, str | int | float)}
+        return replace(method, spec=with_options(method.spec, plain))
     # A sweep always has a limit, if only as a safety net. Using it all up must be asked for.
     if _leaves_persist_open(method):
         return replace(method, options=method.options | {"persist": sweep.use_whole_limit})

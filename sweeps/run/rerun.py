@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from qkp.collections import generate
-from qkp.harness import Method, resolve, run
+from qkp.harness import Method, built_in_names, plug_ins, resolve, run
 from qkp.problem import InputError, Instance, Result
 from sweeps.plan import reload
 from tracking import Plan, Record, read_entries, software_differences, this_machine
@@ -52,6 +52,11 @@ class Rerun:
         spec, recorded = self.record.label.method, self.record.spec
         if (path := self._paths.get(spec)) and ".py:" in recorded.method:
             spec = path + spec[spec.index(".py:") + len(".py") :]
+        elif recorded.method not in (*built_in_names(), *plug_ins()):
+            raise InputError(
+                f"{spec} is not installed here, or was a function given from Python. "
+                "A run can be repeated if its method is in a file"
+            )
         method = resolve(spec)
         if method.built_in:  # a default may have changed since
             return replace(method, options=method.options | recorded.options)

@@ -71,6 +71,19 @@ def test_an_option_grid_gives_every_combination():
     ]
 
 
+def test_functions_are_methods_with_options_and_labels_of_their_own():
+    def first(instance, limits, seed, k=1):
+        return range(k)
+
+    methods = [{"name": first, "k": [2, 3]}, first, lambda *_: [], lambda *_: [0]]
+    plan = plan_work(BASE.replace(methods=methods, reference=first, runs=1), "").plan
+    specs = [label.method for label in plan.runs.values()]
+    assert specs == ["first:k=2", "first:k=3", "first", "<lambda>", "<lambda> (2)"]
+    assert plan.reference == "first"
+    with pytest.raises(qkp.InputError, match="first got an unexpected keyword argument 'm'"):
+        plan_work(BASE.replace(methods={"name": first, "m": 2}), "")
+
+
 def test_hybrid_uses_up_a_sweeps_limit_only_when_asked():
     work = plan_work(BASE.replace(methods=["hybrid", "hybrid:persist=true"], runs=1), "")
     persists = {job.method.spec: job.spec.options["persist"] for job in work.jobs.values()}

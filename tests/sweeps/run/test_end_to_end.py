@@ -8,6 +8,8 @@ from pathlib import Path
 import pytest
 
 import sweeps
+from qkp import InputError
+from sweeps.run import Rerun
 from tests.support import require
 from tests.sweeps.harness import QKP, Command, assert_each_run_once, logged_runs, read_rows
 
@@ -98,3 +100,49 @@ def test_the_default_sweep_listens_on_loopback_only_and_connects_nowhere_else(tm
     for addresses in used.values():
         assert "127.0.0.1" in addresses
         assert addresses <= {"127.0.0.1", "::1"}
+
+
+SCRIPT = """
+import qkp, sweeps
+from pathlib import Path
+
+def lightest(instance, limits, seed):
+    yield [instance.weights.argmin()]
+
+MINE = "import qkp\\n@qkp.supports('all')\\ndef solve(i, limits, seed): return {}"
+Path("mine.py").write_text(MINE.format("i.required if i.fits(i.required) else qkp.Answer(None)"))
+qkp.write(qkp.generate(8, 1, tightness=1, negative=0.5), "signed.json")
+sweep = sweeps.Sweep(
+    name="mixed",
+    experiment="elsewhere",
+    methods=[lightest, "mine.py:solve"],
+    generate={"n": 8, "density": 1, "count": [2, 8], "tightness": 0.5},
+    files={"glob": "signed.json", "require": [1, 2]},
+    collections={"name": "geo_300", "sample": 2},
+)
+first = sweeps.run_sweep(sweep).runs_frame()
+Path("mine.py").write_text(Path("mine.py").read_text().replace("i.required if", "[*i.required] if"))
+kept = sweeps.run_sweep(sweep, keep_older=True)
+assert (kept.runs, kept.failed) == (10, 0)
+assert list(kept.runs_frame().run_id) == list(first.run_id)
+assert set(kept.traces_frame().method) == {"lightest", "mine.py:solve"}
+"""
+
+
+def test_functions_features_and_collections_go_to_the_workers_and_come_back(tmp_path):
+    (tmp_path / "script.py").write_text(SCRIPT)
+    script = Command(sys.executable, "script.py", cwd=tmp_path).ends_with(0)
+    assert "5 runs will be kept" in script.err
+    rows = read_rows(folder := tmp_path / "results" / "mixed")
+    assert [row["status"] for row in rows] == [
+        *("unsupported", "not_found"),
+        *("unsupported", "infeasible"),
+        *("unsupported", "feasible"),
+        *["feasible"] * 4,
+    ]
+    assert len(logged_runs(folder.parent, "elsewhere")[1]) == 10
+    for row in rows[1], rows[5], rows[7]:
+        again = Rerun(folder, row["run_id"]).run()
+        assert (again.status, again.objective or 0) == (row["status"], float(row["objective"] or 0))
+    with pytest.raises(InputError, match="given from Python"):
+        Rerun(folder, rows[0]["run_id"])
