@@ -1,16 +1,40 @@
 """The 0-1 quadratic knapsack problem: instances, files and methods.
 
-What ``__all__`` lists here and in `sweeps` is public, as is the command line. All else may change.
+Public is what ``__all__`` lists here and in `sweeps`, and the command line. All else may change.
 """
 
-from qkp.collections import generate
-from qkp.harness import solve, solve_capacities
-from qkp.io import read, read_all, write
-from qkp.methods.rollout import DecisionProblem, Trajectory, rollout
-from qkp.problem import Answer, InputError, Instance, Interrupted, Limits, Result, Status, supports
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from qkp.collections import generate
+    from qkp.harness import solve, solve_capacities
+    from qkp.io import read, read_all, write
+    from qkp.methods.rollout import DecisionProblem, Trajectory, rollout
+    from qkp.problem import (
+        Answer,
+        InputError,
+        Instance,
+        Interrupted,
+        Limits,
+        Result,
+        Status,
+        supports,
+    )
+else:
+    # Names load on first use. lazy_loader would do this, but the solver must install without it.
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module 'qkp' has no attribute {name!r}")
+        homes = "problem", "io", "collections", "harness", "methods.rollout"
+        packages = (import_module(f"qkp.{home}") for home in homes)
+        return next(getattr(package, name) for package in packages if name in package.__all__)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]
+
 
 __version__ = "0.2.0"
-
 __all__ = [
     "Answer",
     "DecisionProblem",

@@ -51,7 +51,7 @@ def digest_of(names: Iterable[str], find: Finder) -> str:
         repr((shape, sorted({_link(each, source, find) for each in imports})))
         for source in reached(names, find)
         for shape, imports in [outline(source.content)]
-        if shape
+        if shape and not _ours_gathering(source)
     }
     entries = [_link(Import("", 0, name), Source("", False, b""), find) for name in names]
     return hashlib.sha256(repr((entries, sorted(parts))).encode()).hexdigest()[:16]
@@ -81,13 +81,13 @@ def _way_to(name: str, find: Finder, hops: int = 0) -> list[tuple[Source, bool]]
             break
         shape, imports = outline(source.content)
         rest = parts[depth:]
-        if shape or not rest or hops > _MOST_HOPS:
+        if (shape and not _ours_gathering(source)) or not rest or hops > _MOST_HOPS:
             way.append((source, False))
             continue
         # A package that only gathers names stands for the one that is asked for.
         bound = {_absolute(each, source) for each in imports if each.bound == rest[0]}
         origins = {each for each in bound if not f"{name}.".startswith(f"{each}.")}
-        way.append((source, parts[0] == "qkp"))  # importing ours has no side effects
+        way.append((source, _ours_gathering(source)))
         for origin in origins:
             way += _way_to(".".join([origin, *rest[1:]]), find, hops + 1)
     return way
@@ -99,9 +99,16 @@ def _link(imported: Import, source: Source, find: Finder) -> str:
     name = _absolute(imported, source)
     if not (way := [each for each, _ in _way_to(name, find)]):
         return f"{imported.bound} {name}"
-    shapes = sorted({outline(each.content).shape for each in way} - {""})
+    shapes = sorted(
+        {outline(each.content).shape for each in way if not _ours_gathering(each)} - {""}
+    )
     modules = {part for each in way for part in each.module.split(".")}
     return f"{imported.bound} {[part for part in name.split('.') if part not in modules]} {shapes}"
+
+
+def _ours_gathering(source: Source) -> bool:
+    """A user's package may register things as it loads. Ours only gather names."""
+    return source.is_package and source.module.partition(".")[0] == "qkp"
 
 
 def _absolute(imported: Import, source: Source) -> str:

@@ -16,7 +16,7 @@ from qkp.harness.fingerprint import Fingerprint, pickled
 from qkp.harness.local_files import OUR_PACKAGES, Search, installed
 from qkp.harness.method import Method
 from qkp.harness.names import built_in_names, plug_ins
-from qkp.harness.options import check_options, option_defaults, parse_options
+from qkp.harness.options import check_options, option_defaults, parse_options, preset_options
 from qkp.harness.programs import with_program
 from qkp.problem import InputError, unknown
 
@@ -130,7 +130,10 @@ def _given(function: Callable[..., Any], base: Path, portable: bool) -> Method:
     named = getattr(function, "func", function)
     name = getattr(named, "__name__", type(named).__name__)
     name = f"{name}()" if name in built_in_names() else name
-    method = Method(name, name, {}, "", f"function {name}", given=function)
+    preset = ",".join(f"{key}={value}" for key, value in preset_options(function).items())
+    method = Method(
+        f"{name}:{preset}" if preset else name, name, {}, "", f"function {name}", given=function
+    )
     if not portable:
         return method
     try:

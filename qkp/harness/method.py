@@ -13,7 +13,7 @@ from qkp import methods
 from qkp.harness.fingerprint import importable
 from qkp.harness.local_files import LocalFiles
 from qkp.harness.local_imports import import_local
-from qkp.problem import InputError
+from qkp.problem import InputError, needing
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,8 @@ class Method:
     def load(self) -> tuple[ModuleType | None, Callable[..., Any]]:
         """The function, and its module if it has one."""
         if self.built_in:
-            module = importlib.import_module(self.module)
+            with needing(self.name):
+                module = importlib.import_module(self.module)
             return module, module.solve
         try:
             if self.given is None:

@@ -39,6 +39,12 @@ def option_defaults(function: Callable[..., Any]) -> dict[str, Any]:
     return {each.name: each.default for each in parameters if each.kind in named}
 
 
+def preset_options(function: Callable[..., Any]) -> dict[str, Any]:
+    """The simple values that `functools.partial` has filled in."""
+    preset = getattr(function, "keywords", {})
+    return {key: value for key, value in preset.items() if isinstance(value, _PLAIN)}
+
+
 def option_type(function: Callable[..., Any], key: str) -> Any:
     """The annotation if there is a usable one, else the type of the default."""
     default = option_defaults(function)[key]

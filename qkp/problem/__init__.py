@@ -16,7 +16,7 @@ from qkp.problem.result import (
 )
 from qkp.problem.rules import ALL_FEATURES, COUNT, Constraint, Feature, supports
 from qkp.problem.signals import handling
-from qkp.problem.surroundings import available_memory, needing
+from qkp.problem.surroundings import available_memory, needing, not_installed
 
 __all__ = [
     "ALL_FEATURES",
@@ -49,6 +49,7 @@ __all__ = [
     "grace",
     "handling",
     "needing",
+    "not_installed",
     "running_under",
     "scaled",
     "supports",

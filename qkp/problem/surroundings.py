@@ -22,12 +22,15 @@ def needing(what: str, extra: str | None = None) -> Iterator[None]:
     try:
         yield
     except ModuleNotFoundError as error:
-        package = (error.name or "").partition(".")[0]
-        target = f'".[{extra}]"' if extra else "."
-        raise InputError(
-            f"{what} needs the package {package}, which is not installed: "
-            f"run `pip install {target}` in a checkout of qkp-suite"
-        ) from None
+        raise not_installed(what, error, extra) from None
+
+
+def not_installed(what: str, error: ModuleNotFoundError, extra: str | None = None) -> InputError:
+    package, target = (error.name or "").partition(".")[0], f'".[{extra}]"' if extra else "."
+    return InputError(
+        f"{what} needs the package {package}, which is not installed: "
+        f"run `pip install {target}` in a checkout of qkp-suite"
+    )
 
 
 def available_memory(limits: Limits | None = None) -> int:

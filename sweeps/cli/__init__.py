@@ -2,12 +2,22 @@
 
 import sys
 from collections.abc import Sequence
-from typing import NoReturn
+from typing import Annotated, NoReturn
 
 import typer
 
-from qkp.problem import InputError
-from sweeps.cli import bench, clusters, data, instances, mlflow_store, reporting, solving, sweeping
+import qkp
+from sweeps.cli import (
+    bench,
+    clusters,
+    data,
+    instances,
+    methods,
+    mlflow_store,
+    reporting,
+    solving,
+    sweeping,
+)
 from sweeps.exit_status import BAD_INPUT, FAILED, INTERRUPTED
 from sweeps.text import say
 
@@ -20,9 +30,37 @@ def build_app() -> typer.Typer:
         rich_markup_mode=None,
         pretty_exceptions_enable=False,
     )
-    for module in (solving, instances, sweeping, data, reporting, mlflow_store, clusters, bench):
+    app.callback()(_common_options)
+    for module in (
+        solving,
+        methods,
+        instances,
+        sweeping,
+        data,
+        reporting,
+        mlflow_store,
+        clusters,
+        bench,
+    ):
         app.add_typer(module.commands)
     return app
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"qkp {qkp.__version__}")
+        raise typer.Exit
+
+
+def _common_options(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print the version."
+        ),
+    ] = False,
+) -> None:
+    """Each acts through its own callback."""
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
@@ -34,12 +72,14 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
             print(message, file=sys.stderr)
             sys.exit(BAD_INPUT)
         _fail(message, BAD_INPUT)
-    except InputError as error:
-        _fail(str(error), BAD_INPUT)
     except OSError as error:
         _fail(str(error), FAILED)
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
+    except ValueError as error:  # naming InputError here would load NumPy on every exit
+        if not isinstance(error, qkp.InputError):
+            raise
+        _fail(str(error), BAD_INPUT)
 
 
 def _fail(message: str, status: int) -> NoReturn:

@@ -94,3 +94,67 @@ def test_importing_and_solving_loads_neither_ray_nor_mlflow_nor_pyomo():
         "print({'ray', 'mlflow', 'pyomo'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", program], text=True) == "set()\n"
+
+
+@pytest.mark.parametrize("n", [30, 3000])
+@pytest.mark.parametrize("dtype", [np.float64, np.float32, np.longdouble])
+@pytest.mark.parametrize("parts", [3, 7, 11])
+def test_equal_parts_fill_a_whole_however_many_items_there_are(parts, dtype, n):
+    instance = Instance.from_pairs([], [], [], np.ones(n, dtype) / dtype(parts), 1)
+    assert instance.fits(range(parts))
+    assert not instance.with_capacity(0.99999).fits(range(parts))
+
+
+@pytest.mark.parametrize("dtype", [np.float64, np.float32, np.float16])
+@pytest.mark.parametrize("digits", [2, 17])
+def test_a_capacity_that_is_a_sum_of_weights_holds_those_items(dtype, digits):
+    random = np.random.default_rng(digits)
+    for size in random.integers(1, 300, 40):
+        weights = random.random(size + 5).round(digits).astype(dtype)
+        instance, items = Instance.from_pairs([], [], [], weights, 0), range(size)
+        sums = weights[:size].sum(), float(weights[:size].sum()), instance.weight(items)
+        assert all(instance.with_capacity(total).fits(items) for total in sums)
+        rule = instance.with_capacity(10**6).with_constraint(
+            weights, at_least=sums[0], at_most=sums[0]
+        )
+        assert rule.fits(items)
+
+
+@pytest.mark.parametrize("unit", [1, 1.0, 0.01])
+def test_the_last_digit_of_large_weights_counts(unit):
+    weights = [round(whole * unit, 2) for whole in (4 * 10**14, 4 * 10**14 + 1)]
+    instance = Instance.from_pairs([], [], [], weights, 8 * 10**14 * unit)
+    assert not instance.fits([0, 1])
+
+
+def test_an_item_that_cannot_fit_costs_the_others_nothing():
+    instance = Instance.from_pairs(range(3), range(3), [1e-9, 2e-9, 1e18], [1e-9, 2e-9, 1e18], 2e-9)
+    assert (instance.fits([1]), instance.fits([0, 1])) == (True, False)
+    assert (instance.objective([1]), instance.linear[1], instance.weights[1]) == (2e-9,) * 3
+    result = qkp.solve(instance, "exact")
+    assert (result.status, result.objective, result.bound) == ("optimal", 2e-9, 2e-9)
+    other = Instance.from_pairs(range(3), range(3), [2e-9, 1e-9, 1e18], instance.weights, 2e-9)
+    assert other.digest != instance.digest
+
+
+def test_a_total_just_past_the_limit_is_refused():
+    with pytest.raises(qkp.InputError, match="overflow"):
+        Instance.from_pairs([0, 2, 4, 6], [1, 3, 5, 7], [2**62 - 512, 255, 255, 255], [1] * 8, 2)
+
+
+def test_rules_count_in_the_digest_but_their_names_and_order_do_not():
+    plain = qkp.generate(5, 1)
+    hours = {"coefficients": [1, 2, 3, 4, 5], "at_most": 7}
+    ruled = [
+        plain,
+        plain.with_count(at_most=2),
+        plain.with_count(at_least=2),
+        plain.with_constraint(**hours),
+        plain.with_conflicts([(0, 1)]),
+        plain.with_fixed(required=[1]),
+        plain.with_fixed(excluded=[1]),
+    ]
+    assert len({instance.digest for instance in ruled}) == len(ruled)
+    assert plain.with_fixed().with_conflicts([]).digest == plain.digest
+    one = plain.with_count(at_most=2).with_constraint(**hours, name="hours")
+    assert one.digest == ruled[3].with_count(at_most=2).digest
