@@ -1,0 +1,53 @@
+"""`./run` among stand-ins for Pythons, whose pip installs a `qkp` that names its Python."""
+
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+STAND_IN = """#!/bin/bash
+case "$1 $2" in
+  -c*) exec {real} -Sc "import sys; sys.version_info = (3, {minor}); sys.version = '3.{minor}'
+$2" ;;
+  '-m venv') rm -rf "$4"; mkdir -p "$4/bin"; cp "$0" "$4/bin/python"; cp "$0" "$4/bin/pip" ;;
+  '-m pip')
+    [ -z "$OFFLINE" ] || exit 1
+    printf '#!/bin/sh\\n[ "$1" != compile ] && echo 3.{minor}' > .venv/bin/qkp
+    chmod +x .venv/bin/qkp ;;
+esac
+"""
+
+
+@pytest.fixture
+def run(tmp_path):
+    for name in ("run", "pyproject.toml", "constraints.txt"):
+        shutil.copy(Path(__file__).parents[1] / name, tmp_path)
+    (tools := tmp_path / "bin").mkdir()
+    for name in ("bash", "cat", "chmod", "cksum", "cp", "dirname", "mkdir", "rm", "tee", "touch"):
+        (tools / name).symlink_to(shutil.which(name))
+    for name, minor in {"python": 10, "python3": 15, "python3.12": 12, "python3.14": 14}.items():
+        (tools / name).write_text(STAND_IN.format(real=sys.executable, minor=minor))
+        (tools / name).chmod(0o700)
+
+    def run(**variables):
+        environment = {"PATH": str(tools), **variables}
+        done = subprocess.run([tmp_path / "run"], env=environment, capture_output=True, text=True)
+        return done.stdout.strip() or done.stderr.splitlines()[-1]
+
+    return run
+
+
+def test_it_takes_the_oldest_supported_python_or_the_one_named(run):
+    assert run() == "3.12"  # although `qkp compile` has failed
+    assert run(PYTHON="python3.14") == run(OFFLINE="1") == "3.14"
+    assert "needs CPython 3.11 to 3.14" in run(PYTHON="python3")
+    assert run(OFFLINE="1") == "3.14"
+
+
+def test_it_starts_afresh_after_a_failed_or_a_damaged_set_up(run, tmp_path):
+    assert "pip failed" in run(PYTHON="python3.14", OFFLINE="1")
+    assert run() == "3.12"
+    (tmp_path / ".venv" / "bin" / "python").unlink()
+    assert run() == "3.12"
