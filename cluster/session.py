@@ -1,6 +1,5 @@
 """Joins a running Ray cluster, or embeds a private one on loopback."""
 
-import logging
 import os
 import secrets
 import shutil
@@ -11,14 +10,18 @@ import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import Any
 from urllib.parse import urlsplit
 
-from cluster.environment import QUIET_ENVIRONMENT, USER_HOME, private_home
+from cluster.environment import (
+    QUIET_ENVIRONMENT,
+    START_ATTEMPTS,
+    USER_HOME,
+    agent_ports,
+    private_home,
+)
 from qkp.problem import InputError, handling
 
-_SILENT: dict[str, Any] = {"logging_level": logging.ERROR, "log_to_driver": False}
-_CONNECT_SECONDS = 5
+_CONNECT_SECONDS = _STOP_SECONDS = 5
 _LONGEST_TEMP_PATH = 24  # Ray adds some 80 characters, and a socket's path may have 107
 
 
@@ -68,28 +71,46 @@ def _embed(stack: ExitStack) -> None:
     stack.enter_context(
         _environment({"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0", "RAY_AUTH_MODE": "token"})
     )
-    import ray
-
     homes = {USER_HOME: str(Path.home()), "HOME": str(private_home(folder))}
-    with _stops_held(), _environment(homes):
-        ray.init(
-            address="local",
-            num_cpus=_usable_cores(),
-            num_gpus=0,
-            include_dashboard=False,
-            _temp_dir=str(folder),
-            **_SILENT,
-        )
-        # The private home may go only once the head has: without it, a head would probe.
-        stack.callback(shutil.rmtree, folder, ignore_errors=True)
-        stack.callback(_stop_embedded)
+    # The private home may go only once the head has: without it, a head would probe.
+    stack.callback(shutil.rmtree, folder, ignore_errors=True)
+    stack.callback(_stop_embedded, folder)
+
+    from cluster.ray_internals import init
+
+    for attempt in range(START_ATTEMPTS):
+        try:
+            with _stops_held(), _environment(homes):
+                return init(
+                    "local",
+                    agent_ports() if attempt else {},
+                    num_cpus=_usable_cores(),
+                    num_gpus=0,
+                    include_dashboard=False,
+                    _temp_dir=str(folder),
+                )
+        except Exception as error:  # Ray raises a bare one when its node is late
+            cause = " ".join(str(error).split())
+            _stop_embedded(folder)
+            if attempt < START_ATTEMPTS - 1:
+                print("Ray did not come up in time. Starting it again", file=sys.stderr, flush=True)
+    raise ChildProcessError(f"Ray did not start in {START_ATTEMPTS} attempts: {cause}")
 
 
-def _stop_embedded() -> None:
+def _stop_embedded(folder: Path) -> None:
+    import psutil
     import ray
 
     with _stops_held():
         ray.shutdown(wait_for_processes=True)
+        # Ray forgets the processes of a start that failed. Each of them names the folder.
+        left = []
+        for child in psutil.Process().children(recursive=True):
+            with suppress(psutil.Error):
+                if str(folder) in " ".join(child.cmdline()):
+                    child.kill()
+                    left.append(child)
+        psutil.wait_procs(left, _STOP_SECONDS)
 
 
 def _join(stack: ExitStack, address: str) -> None:
@@ -99,10 +120,12 @@ def _join(stack: ExitStack, address: str) -> None:
     import ray
     from ray.exceptions import AuthenticationError
 
+    from cluster.ray_internals import init
+
     stack.callback(ray.shutdown)
     try:
         with handling(signal.getsignal(signal.SIGTERM), signal.SIGTERM):  # Ray sets its own
-            ray.init(address=address, **_SILENT)
+            init(address, {})
     except AuthenticationError:
         raise InputError(
             f"the cluster at {address} needs its token: "

@@ -1,5 +1,8 @@
 """What to run and what it showed: sweep definitions, reports and the command line."""
 
+from sweeps.shadowing import guard_packages
+
+guard_packages()
 try:
     import lazy_loader
 except ModuleNotFoundError as error:  # only the solver is installed

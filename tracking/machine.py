@@ -15,6 +15,7 @@ from tracking.record import Machine
 DISTRIBUTION = "qkp-suite"
 _ROOT = Path(__file__).parent.parent
 _PACKAGES = ("qkp", "tracking", "cluster", "sweeps")
+PACKAGE_FOLDERS = [_ROOT / package for package in _PACKAGES]
 _LIBRARIES = ("numpy", "scipy", "numba", "pyomo", "cplex", "pyscipopt", "highspy", "ray", "mlflow")
 _DRIVER_ONLY = {"mlflow"}
 
@@ -60,8 +61,8 @@ def _cpu_model() -> str:
 
 def _code_digest() -> str:
     content = hashlib.sha256()
-    for package in _PACKAGES:
-        for path in sorted((_ROOT / package).rglob("*.py")):
+    for folder in PACKAGE_FOLDERS:
+        for path in sorted(folder.rglob("*.py")):
             content.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return content.hexdigest()[:16]
 

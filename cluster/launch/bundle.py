@@ -1,65 +1,52 @@
 """Packs the running code and its libraries' versions into one file that installs them on a node."""
 
 import io
-import re
-import zipfile
-from collections.abc import Iterator
+import shutil
+import zipapp
 from importlib import metadata
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
-from tracking import DISTRIBUTION, this_machine
+from distlib.wheel import Wheel
+from packaging.utils import canonicalize_name
 
-_ROOT = Path(__file__).parents[2]
-_PACKAGES = ("qkp", "tracking", "cluster", "sweeps")
-_WHEEL = "Wheel-Version: 1.0\nGenerator: qkp\nRoot-Is-Purelib: true\nTag: py3-none-any\n"
+from tracking import DISTRIBUTION, PACKAGE_FOLDERS, this_machine
 
 
 def build_installer() -> bytes:
     """A zip application, which any Python runs: see `install.py`."""
-    stem = f"qkp_suite-{metadata.version(DISTRIBUTION)}"
-    return _zip(
-        {
-            "__main__.py": Path(__file__).with_name("install.py").read_bytes(),
-            "constraints.txt": installed_versions().encode(),
-            f"{stem}-py3-none-any.whl": _wheel(f"{stem}.dist-info"),
-        }
-    )
+    content = io.BytesIO()
+    with TemporaryDirectory() as name:
+        folder = Path(name)
+        shutil.copy(Path(__file__).with_name("install.py"), folder / "__main__.py")
+        (folder / "constraints.txt").write_text(_installed_versions())
+        _build_wheel(folder)
+        zipapp.create_archive(folder, content)
+    return content.getvalue()
 
 
-def installed_versions() -> str:
+def _installed_versions() -> str:
     """This environment as pip constraints, which bind only the libraries that a node needs."""
     versions: dict[str, str] = {}
     for library in metadata.distributions():  # in import order, so the first of a name counts
         if library.name:
-            versions.setdefault(re.sub(r"[-_.]+", "-", library.name).lower(), library.version)
+            versions.setdefault(canonicalize_name(library.name), library.version)
     del versions[DISTRIBUTION]
     return "".join(f"{name}=={version}\n" for name, version in sorted(versions.items()))
 
 
-def _wheel(info: str) -> bytes:
-    """A wheel of the code as it lies on disk, be that a checkout or an installed wheel."""
+def _build_wheel(target: Path) -> None:
+    """From the code as it lies on disk. An installed copy has no pyproject.toml to build from."""
     project = metadata.distribution(DISTRIBUTION)
-    files = {path.relative_to(_ROOT).as_posix(): path.read_bytes() for path in _source_files()}
-    files["qkp/_commit.txt"] = this_machine().commit.encode()
-    for name in ("METADATA", "entry_points.txt"):
-        files[f"{info}/{name}"] = (project.read_text(name) or "").encode()
-    files[f"{info}/WHEEL"] = _WHEEL.encode()
-    record = f"{info}/RECORD"
-    files[record] = "".join(f'"{name}",,\n' for name in [*files, record]).encode()
-    return _zip(files)
-
-
-def _source_files() -> Iterator[Path]:
-    for package in _PACKAGES:
-        for path in sorted((_ROOT / package).rglob("*")):
-            if path.is_file() and path.parent.name != "__pycache__":
-                yield path
-
-
-def _zip(files: dict[str, bytes]) -> bytes:
-    """Undated, so that the same files give the same bytes."""
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w") as archive:
-        for name, data in files.items():
-            archive.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED)
-    return content.getvalue()
+    stem = f"qkp_suite-{project.version}"
+    with TemporaryDirectory() as name:
+        tree = Path(name)
+        for package in PACKAGE_FOLDERS:  # dated now: a zip cannot hold a date before 1980
+            caches = shutil.ignore_patterns("__pycache__")
+            shutil.copytree(package, tree / package.name, False, caches, shutil.copyfile)
+        (tree / "qkp" / "_commit.txt").write_text(this_machine().commit)
+        (info := tree / f"{stem}.dist-info").mkdir()
+        for file in ("METADATA", "entry_points.txt"):
+            (info / file).write_bytes((project.read_text(file) or "").encode())
+        wheel = Wheel(str(target / f"{stem}-py3-none-any.whl"))
+        wheel.build({"purelib": name}, tags={"pyver": ["py3"]})

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import psutil
 
-from cluster.launch.node import address_file, start_node, stop_tree
+from cluster.launch.ray_node import address_file, start_node, stop_tree
 
 _TEMP_DIR = Path(os.environ.get("RAY_TMPDIR") or os.environ.get("TMPDIR") or "/tmp") / "ray"
 

@@ -14,13 +14,15 @@ import zipfile
 from importlib.util import find_spec
 from pathlib import Path
 
-OLDEST_PYTHON = (3, 11)
+OLDEST_PYTHON, NEWEST_PYTHON = (3, 11), (3, 14)
 
 
-def install(archive: Path, environment: Path) -> None:
-    if sys.version_info < OLDEST_PYTHON:
-        fail(f"{sys.executable} is older than 3.11. Name another with `qkp cluster init --python`.")
-    wanted = f"{sys.version} {hashlib.sha256(archive.read_bytes()).hexdigest()}"
+def install(unpacked: Path, environment: Path) -> None:
+    (wheel,) = unpacked.glob("*.whl")
+    constraints = unpacked / "constraints.txt"
+    with zipfile.ZipFile(wheel) as files:  # its RECORD has every file's hash, and no date
+        (record,) = (files.read(name) for name in files.namelist() if name.endswith("/RECORD"))
+    wanted = f"{sys.version} {hashlib.sha256(record + constraints.read_bytes()).hexdigest()}"
     stamp = environment / "installed.txt"
     environment.mkdir(parents=True, exist_ok=True)
     with environment.with_suffix(".lock").open("w") as lock:
@@ -29,12 +31,9 @@ def install(archive: Path, environment: Path) -> None:
             return
         stamp.write_text("")
         pip = prepare(environment)
-        with tempfile.TemporaryDirectory() as folder, zipfile.ZipFile(archive) as packed:
-            packed.extractall(folder)
-            (wheel,) = Path(folder).glob("*.whl")
-            if any(environment.glob("lib/*/site-packages/qkp_suite-*")):
-                run([*pip, "uninstall", "--yes", "qkp-suite"])  # takes deleted modules with it
-            run([*pip, "install", "--constraint", f"{folder}/constraints.txt", str(wheel)])
+        if any(environment.glob("lib/*/site-packages/qkp_suite-*")):
+            run([*pip, "uninstall", "--yes", "qkp-suite"])  # takes deleted modules with it
+        run([*pip, "install", "--constraint", str(constraints), str(wheel)])
         stamp.write_text(wanted)
 
 
@@ -67,4 +66,8 @@ def fail(reason: str) -> None:
 
 
 if __name__ == "__main__":
-    install(Path(sys.argv[0]), Path.home() / ".qkp" / "venv")
+    if not OLDEST_PYTHON <= sys.version_info[:2] <= NEWEST_PYTHON:
+        fail(f"{sys.executable} is not 3.11 to 3.14. Name another with `qkp cluster init --python`")
+    with tempfile.TemporaryDirectory() as folder, zipfile.ZipFile(sys.argv[0]) as packed:
+        packed.extractall(folder)
+        install(Path(folder), Path.home() / ".qkp" / "venv")

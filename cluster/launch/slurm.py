@@ -19,7 +19,7 @@ from pathlib import Path
 import psutil
 
 from cluster.environment import private_home
-from cluster.launch.node import start_node, stop_tree
+from cluster.launch.ray_node import start_node, stop_tree
 
 _WORKER = "--worker"
 _LEAVE_SECONDS = 20

@@ -1,4 +1,4 @@
 from .fan_out import FanOut
-from .nodes import survey, wait_for_nodes
+from .nodes import NodeReport, survey, try_sandbox, wait_for_nodes
 
-__all__ = ["FanOut", "survey", "wait_for_nodes"]
+__all__ = ["FanOut", "NodeReport", "survey", "try_sandbox", "wait_for_nodes"]

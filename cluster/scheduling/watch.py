@@ -5,6 +5,8 @@ from typing import Any
 
 import ray
 
+from cluster.scheduling.nodes import alive_nodes, cores_of
+
 
 class Watch:
     """When a node loses power or its network, Ray soon declares it dead. But a task that was
@@ -24,13 +26,13 @@ class Watch:
 
     def look(self, tasks: Collection[Any]) -> set[Any]:
         """Count the cores again, and return those of `tasks` that are stranded."""
-        alive = [node for node in ray.nodes() if node["Alive"]]
+        alive = alive_nodes()
         nodes = {node["NodeID"]: node["NodeManagerHostname"] for node in alive}
         for lost in self._nodes.keys() - nodes.keys():
             self._warn(f"the node {self._nodes[lost]} is lost, and its runs will be repeated")
             self.suspects.update(tasks)
         self._nodes = nodes
-        self.cores = int(sum(node["Resources"].get("CPU", 0) for node in alive))
+        self.cores = sum(map(cores_of, alive))
 
         self.suspects.intersection_update(tasks)
         idle = bool(self.suspects) and ray.available_resources().get("CPU", 0) >= self.cores

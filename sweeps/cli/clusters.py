@@ -29,7 +29,7 @@ def init(
     user: Annotated[str, typer.Option(help="The SSH user on every host.")],
     key: Annotated[Path, typer.Option(help="A private SSH key with no passphrase.")],
     workers: Annotated[str, typer.Option(help="The other hosts, with commas between.")] = "",
-    python: Annotated[str, typer.Option(help="The hosts' Python, 3.11 or later.")] = "python3",
+    python: Annotated[str, typer.Option(help="The hosts' Python, 3.11 to 3.14.")] = "python3",
     cores: Annotated[
         int | None, typer.Option(min=1, help="Cores to use on each host. [default: all]")
     ] = None,

@@ -1,4 +1,4 @@
-"""`qkp sweep`, `qkp rerun` and `qkp doctor`."""
+"""`qkp sweep` and `qkp rerun`."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -118,36 +118,6 @@ def rerun(
         figures = f"objective {each.objective}, bound {each.bound}, {each.seconds:.3g} s"
         print(printable(f"{when:>8}: {each.status} by {each.solver}, {figures} {each.message}"))
     if result.status.failed:
-        raise typer.Exit(FAILED)
-
-
-@commands.command()
-def doctor(address: Address = None) -> None:
-    """Show each node's cores, code, libraries, solvers and CPLEX edition."""
-    from cluster import find_cluster, ray_session
-
-    found = find_cluster(address)
-    with ray_session(found):
-        from cluster.scheduling import survey
-
-        nodes = survey(with_cplex=True)
-    where = f"Ray at {found}" if found else "No cluster is running, so sweeps embed Ray"
-    cores = sum(node.cores for node in nodes)
-    lines = [f"{where}: {counted(len(nodes), 'node')}, {counted(cores, 'core')}"]
-    for node in nodes:
-        lines += ["", f"{node.name}: {f'REFUSED, {node.problem}' if node.problem else 'ok'}"]
-        if machine := node.machine:
-            versions = dict(machine.versions)
-            cplex, scip, highs = (versions.pop(name) for name in ("cplex", "pyscipopt", "highspy"))
-            lines += [
-                f"  hardware   {counted(node.cores, 'core')}, {machine.cpu}, {machine.system}",
-                f"  code       {machine.code}, commit {machine.commit or 'unknown'}",
-                f"  libraries  {', '.join(map(' '.join, versions.items()))}",
-                f"  solvers    CPLEX {cplex} ({node.cplex} edition), "
-                f"SCIP (pyscipopt {scip}), HiGHS {highs}",
-            ]
-    print("\n".join(map(printable, lines)))
-    if any(node.problem for node in nodes):
         raise typer.Exit(FAILED)
 
 

@@ -24,7 +24,7 @@ from tracking.rows import Outcome, Row
 from tracking.store import redact
 
 _FILES = ("runs.csv", "report.html", "tables/**/*", "figures/**/*", "solutions/*")
-_AVERAGED = ("objective", "bound", "seconds", "solver_gap", *GAPS)
+_AVERAGED = ("objective", "bound", "seconds", "seconds_to_best", "solver_gap", *GAPS)
 
 
 def plan_key(plan: Plan) -> str:

@@ -17,9 +17,9 @@ import yaml
 from cluster.environment import QUIET_ENVIRONMENT
 from cluster.launch import install
 from cluster.launch.bundle import build_installer
-from cluster.launch.files import sbatch_script
-from cluster.launch.node import stop_tree
+from cluster.launch.ray_node import stop_tree
 from cluster.launch.snapshot import write_snapshot
+from cluster.launch.templates import sbatch_script
 from sweeps.cli import main
 from tests.support import wait_for
 

@@ -33,7 +33,8 @@ def network(tmp_path_factory):
 
 
 def submit(network, *arguments, nodes=2):
-    sbatch = ["sbatch", "--parsable", f"--nodes={nodes}", "--cpus-per-task=1", "sweep.sbatch"]
+    sbatch = ["sbatch", "--parsable", f"--nodes={nodes}", "--cpus-per-task=1"]
+    sbatch += ["--mem=4G" if nodes == 1 else "--mem-per-cpu=2G", "sweep.sbatch"]
     return network["first"].run(*sbatch, *arguments, cwd=SHARED).strip()
 
 

@@ -93,6 +93,8 @@ def test_a_job_with_a_working_dir_keeps_its_results_where_out_says(network, undi
     study = network.shared / "checkout" / "study"
     study.mkdir()
     write_sweep(study)
+    for name in ("qkp", "cluster", "tracking"):  # Ray puts this folder first on every path
+        (study / f"{name}.py").write_text("raise SystemExit('not the package')")
     job = "ray job submit --address http://127.0.0.1:8265 --working-dir study"
     at_home(network, f"{job} -- qkp sweep small.toml --out ~/uploaded")
     rows = stored_once(network["head"].home / "uploaded" / "small")

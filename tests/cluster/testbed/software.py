@@ -3,8 +3,9 @@
 import shutil
 import subprocess
 import sys
-import sysconfig
 from pathlib import Path
+
+import ray
 
 from tests.cluster.testbed.network import CHECKOUT, SHARED, SYSTEM_PATH, require_programs
 from tests.support import wait_for
@@ -44,7 +45,7 @@ def install_sshd(network, hosts, environment):
     shutil.copy(network.shared / "user's key.pub", network.shared / "authorized_keys")
     libraries = network.shared / "libraries"
     libraries.mkdir()
-    for entry in Path(sysconfig.get_path("purelib")).iterdir():
+    for entry in Path(ray.__file__).parents[1].iterdir():
         if not entry.name.startswith(("qkp", "tracking", "cluster", "sweeps", "pip")):
             (libraries / entry.name).symlink_to(entry)
 

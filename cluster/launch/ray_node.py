@@ -14,9 +14,9 @@ from typing import Any
 
 import psutil
 
-from cluster.environment import QUIET_ENVIRONMENT
+from cluster.environment import QUIET_ENVIRONMENT, START_ATTEMPTS, agent_ports
 
-_START_ATTEMPTS = 3
+_RETRYING = "QKP_RETRYING_START"
 _START_SECONDS = 300
 _STOP_SECONDS = 5
 # The system picks each of these ports, so that nodes can share a machine.
@@ -31,10 +31,10 @@ def start_node(
     flags: Sequence[str], environment: Mapping[str, str], temp_dir: Path, log: Path
 ) -> tuple[psutil.Popen, str]:
     """Run `ray start FLAGS` until it is up. Returns its process and the cluster's address."""
-    # Ray gives its own parts fixed times to start, which a busy host or a cold disk can miss.
-    for _ in range(_START_ATTEMPTS - 1):
+    for _ in range(START_ATTEMPTS - 1):
         with suppress(ChildProcessError):
             return _try_start(flags, environment, temp_dir, log)
+        environment = {**environment, _RETRYING: "1"}
     return _try_start(flags, environment, temp_dir, log)
 
 
@@ -52,7 +52,7 @@ def _try_start(
                 **QUIET_ENVIRONMENT,
                 "RAY_AUTH_MODE": "token",
                 "RAY_GRACEFUL_SHUTDOWN_DRAIN_TIMEOUT_S": "0",
-                "RAY_START_HOOK": f"{__name__}.without_client_server",
+                "RAY_START_HOOK": f"{__name__}.set_ports",
                 **environment,
             },
             stdin=subprocess.DEVNULL,
@@ -74,9 +74,11 @@ def _try_start(
     return node, address
 
 
-def without_client_server(parameters: Any, head: bool) -> None:
-    """Called by `ray start`, which has no flag for this. That server wants a fixed port."""
+def set_ports(parameters: Any, head: bool) -> None:
+    """Called by `ray start`, which has no flag to drop the client server and its fixed port."""
     parameters.ray_client_server_port = None
+    if _RETRYING in os.environ:
+        parameters.update(**agent_ports())
 
 
 def stop_tree(root: psutil.Process) -> None:
