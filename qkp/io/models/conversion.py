@@ -124,8 +124,7 @@ def _knapsack(rows: list[LinearRow]) -> LinearRow | None:
     possible = [
         row
         for row in rows
-        if row.lower <= 0 <= row.upper < INFINITY
-        and min(row.terms.values(), default=0) >= 0
+        if row.is_knapsack
         and not _OUR_ROW.fullmatch(row.name)
         and (row.name == "capacity" or (len(row.terms) > 1 and not _is_conflict(row)))
     ]

@@ -21,6 +21,11 @@ class LinearRow:
     lower: Decimal = -INFINITY
     upper: Decimal = INFINITY
 
+    @property
+    def is_knapsack(self) -> bool:
+        weights = self.terms.values()
+        return self.lower <= 0 <= self.upper < INFINITY and min(weights, default=0) >= 0
+
     def restrict(self, sense: str, side: Decimal) -> None:
         """Add ``terms <= side``, ``>=`` or ``=``."""
         if ">" not in sense:

@@ -26,13 +26,16 @@ def remove_continuous(model: Model) -> None:
             raise _not_binary(continuous[0])
         (rows_of[continuous[0]] if continuous else kept).append(row)
     model.rows = kept
+    knapsack = next((row for row in kept if row.is_knapsack), LinearRow("", "", upper=_ZERO))
+    load = knapsack.terms | {"": -knapsack.upper}
     for name in [name for name in model.bounds if name not in model.integers]:
         profit = model.objective.pop((name,), _ZERO)
         sign = -1 if profit < 0 else 1
         own = LinearRow(name, "", {name: Decimal(1)}, *model.bounds.pop(name))
         floors, ceilings = _sides(name, sign, [own, *rows_of[name]])
         if ceilings or profit:
-            for product, value in _lowest(name, floors, ceilings):
+            involved = {"": load[""]} | {x: load.get(x, _ZERO) for row in rows_of[name] for x in row.terms}
+            for product, value in _lowest(name, floors, ceilings, involved):
                 model.objective[product] += abs(profit) * value
     for product in model.objective:
         for name in set(product) - model.integers:
@@ -53,37 +56,44 @@ def _sides(name: str, sign: int, rows: list[LinearRow]) -> tuple[list[Affine], l
 
 
 def _lowest(
-    name: str, floors: list[Affine], ceilings: list[Affine]
+    name: str, floors: list[Affine], ceilings: list[Affine], load: Affine
 ) -> list[tuple[tuple[str, ...], Decimal]]:
-    """The least of the ceilings, as a quadratic function."""
-    if (always := _binding(floors, ceilings)) is not None:
+    """The least of the ceilings, as a quadratic function, wherever `load` is at most 0."""
+    if (always := _binding(floors, ceilings, {"": _ZERO})) is not None:
         return [((other,) if other else (), value) for other, value in always.items()]
-    for gate in filter(
-        None, min((each for each in ceilings if len(each) > 1), key=len, default={})
-    ):
-        shut, opened = (
-            _binding(*([_given(each, gate, state) for each in side] for side in (floors, ceilings)))
-            for state in (0, 1)
-        )
-        if shut is not None and opened is not None:
+
+    def binding(gate: str, state: int) -> Affine | None:
+        low, high = ([_given(each, gate, state) for each in side] for side in (floors, ceilings))
+        # Where several bind, those that were meant are 0 if shut, and the partners' sum if open.
+        return _binding(low, sorted(high, key=len, reverse=state == 1), _given(load, gate, state))
+
+    shortest = min((each for each in ceilings if len(each) > 1), key=len, default={})
+    for gate in filter(None, shortest):
+        if (shut := binding(gate, 0)) is not None and (opened := binding(gate, 1)) is not None:
             terms = [((other,), value) for other, value in shut.items()]
             terms += [((other, gate), value) for other, value in _minus(opened, shut).items()]
             return [(tuple(filter(None, product)), value) for product, value in terms if value]
     raise _not_binary(name)
 
 
-def _binding(floors: list[Affine], ceilings: list[Affine]) -> Affine | None:
+def _binding(floors: list[Affine], ceilings: list[Affine], load: Affine) -> Affine | None:
     """The ceiling that is never above another, nor below a floor."""
     for lowest in ceilings:
-        if all(_never_above(lowest, other) for other in ceilings if other is not lowest):
-            return lowest if all(_never_above(floor, lowest) for floor in floors) else None
+        pairs = [(lowest, other) for other in ceilings if other is not lowest]
+        pairs += [(floor, lowest) for floor in floors]
+        if all(_never_positive(_minus(*pair), load) for pair in pairs):
+            return lowest
     return None
 
 
-def _never_above(first: Affine, second: Affine) -> bool:
-    excess = _minus(first, second)
-    most = sum(value for name, value in excess.items() if value > 0 or not name)
-    return most <= 0 or most <= _ROUNDING * sum(map(abs, excess.values()))
+def _never_positive(affine: Affine, load: Affine) -> bool:
+    """By the fractional knapsack, which is also how a writer tightens Glover's constants."""
+    most, room = affine[""], -load[""]
+    gains = [(load.get(x, _ZERO), value) for x, value in affine.items() if x and value > 0]
+    for weight, value in sorted(gains, key=lambda gain: gain[0] / gain[1]):
+        most += value if weight <= room else value * max(room, _ZERO) / (weight or 1)
+        room -= weight
+    return load[""] > 0 or most <= 0 or most <= _ROUNDING * sum(map(abs, affine.values()))
 
 
 def _minus(first: Affine, second: Affine) -> Affine:
@@ -91,8 +101,9 @@ def _minus(first: Affine, second: Affine) -> Affine:
 
 
 def _given(affine: Affine, gate: str, state: int) -> Affine:
-    rest = {name: value for name, value in affine.items() if name != gate}
-    return rest | {"": affine[""] + state * affine.get(gate, _ZERO)}
+    rest = affine.copy()
+    rest[""] += state * rest.pop(gate, _ZERO)
+    return rest
 
 
 def _not_binary(name: str) -> InputError:

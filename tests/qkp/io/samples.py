@@ -11,6 +11,14 @@ import qkp
 NAMES = ("Café crew", "Design", "Test")
 MATRIX = [[1.5, 2000, 0], [0, 0, 0.25], [0, 0, 4]]
 INSTANCE = qkp.Instance.from_matrix(MATRIX, [0.1, 0.2, 1000], 0.3)
+RULED = (
+    qkp.generate(7, 0.8, 2, tightness=0.8, negative=0.4)
+    .with_constraint([1.5, -2, 0, 3, 1, 1, 2], at_least=-1, at_most=6.5, name="hours")
+    .with_constraint([0, 0, 1, 0, 1, 0, 0], at_most=1, name="desks")
+    .with_count(at_least=2, at_most=4)
+    .with_conflicts([(0, 4), (2, 3)])
+    .with_fixed(required=[1], excluded=[6])
+)
 
 EDGES = "3 4 float\n0 0 1.5\n0 1 2000\n1 2 0.25\n2 2 4\n0.1 0.2 1000\n0.3\n"
 STANDARD = "r_3\n3\n1.5 0 4\n2000 0\n0.25\n\n0\n0.3\n0.1 0.2 1000\n\nComments\n\nDensity : 25 %\n"

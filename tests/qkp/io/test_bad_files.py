@@ -13,6 +13,8 @@ import qkp
 from qkp.io import text as text_module
 from qkp.io.solutions import read_solutions
 from tests.qkp.io.samples import EDGES, ITEMS, JSON, PAIRS, STANDARD, npz, put, workbook
+from tests.qkp.io.test_models import LP, MPS, OPB
+from tests.qkp.io.test_published import LAYOUTS
 
 
 def repacked(archive, change):
@@ -168,6 +170,10 @@ def of(text):
 
 
 SPARSE = '{"rows":[0,1],"columns":[1,1],"profits":[1,2],"weights":[1,2],"capacity":[1,2],'
+RULES = (
+    SPARSE + '"count":{"at_most":1},"conflicts":[[0,1]],"required":[0],'
+    '"constraints":[{"name":"h","coefficients":[1,-2],"at_least":0}]}'
+)
 FUZZED = {
     "edges": (of(EDGES), 500),
     "standard": (of(STANDARD), 500),
@@ -180,6 +186,12 @@ FUZZED = {
     "zip": (of(npz()), 200),
     "npz": (within(npz(names=["a", "b", "c"])), 300),
     "xlsx": (within(workbook(items=ITEMS, pairs=PAIRS)), 60),
+    "ruled json": (of(RULES), 300),
+    "cells": (of('name,weight,profit,A,B,fixed\nA,2 kg,$4,,1,in\nB,3,(1),,,\nTotal,5,3,,,\n'), 300),
+    "opb": (of(OPB), 200),
+    "lp": (of(LP), 300),
+    "mps": (of(MPS), 300),
+    **{format: (of(text), 150) for format, text, _ in LAYOUTS[4:]},
     "json answer": (of('{"items":[0,1],"names":["Café crew","Design"],"objective":3}\n[2]'), 400),
     "csv answer": (of("name,item,capacity,objective\nTest,2,5,4\nDesign,1,5,4\n"), 400),
     "list answer": (of("0, 1\nTest\n"), 400),

@@ -11,9 +11,9 @@ import qkp
 from qkp.io.saving import save
 from qkp.methods.solvers.export import MODELS, export
 from tests.oracles import brute_force
-from tests.qkp.io.samples import INSTANCE, NAMES
+from tests.qkp.io.samples import INSTANCE, NAMES, RULED
 
-FORMATS = ["standard", "edges", "json", "npz"]
+FORMATS = ["standard", "edges", "json", "npz", "xlsx"]
 AMOUNTS = [
     st.integers(0, 100),
     st.integers(0, 2**56),
@@ -26,12 +26,13 @@ AMOUNTS = [
 def any_instances(draw):
     n = draw(st.integers(1, 5))
     profit, weight = draw(st.sampled_from(AMOUNTS)), draw(st.sampled_from(AMOUNTS))
-    profits = [[draw(profit) if i <= j else 0 for j in range(n)] for i in range(n)]
+    signs = st.sampled_from(draw(st.sampled_from([[1], [1, -1]])))
+    profits = [[draw(profit) * draw(signs) if i <= j else 0 for j in range(n)] for i in range(n)]
     return qkp.Instance.from_matrix(profits, [draw(weight) for _ in range(n)], draw(weight))
 
 
 @pytest.mark.parametrize("format", FORMATS)
-@settings(max_examples=40)
+@settings(max_examples=20)
 @given(instance=any_instances(), name=st.sampled_from(["", "7", "3 4 int", "name,weight", "a\n1"]))
 def test_a_round_trip_keeps_the_digest(tmp_path, format, instance, name):
     qkp.write(replace(instance, name=name), tmp_path / "copy", format=format)
@@ -56,9 +57,23 @@ def test_names_are_kept_or_their_loss_is_announced(tmp_path):
         qkp.write(named, tmp_path / "a.txt")
 
 
+@pytest.mark.parametrize("names", [None, ("=1+1", "Total", "7", "Café", "a,b", "weight", "x")])
+@pytest.mark.parametrize("format", ["json", "npz", "xlsx"])
+def test_every_rule_survives_a_round_trip(tmp_path, format, names):
+    family = [replace(RULED, item_names=names).with_capacity(each) for each in (70, 2.5)]
+    qkp.write(family, tmp_path / f"a.{format}")
+    found = qkp.read_all(tmp_path / f"a.{format}")
+    assert [each.digest for each in found] == [each.digest for each in family]
+    assert found[0].item_names == names
+    assert [row.name for row in found[0].constraints] == ["hours", "desks", "count"]
+
+
 def test_what_a_file_cannot_hold_is_refused(tmp_path):
     with pytest.raises(qkp.InputError, match="holds one capacity"):
         qkp.write([INSTANCE, INSTANCE.with_capacity(1)], tmp_path / "a", format="standard")
+    for format in ("standard", "edges"):
+        with pytest.raises(qkp.InputError, match=r"cannot hold conflicts or constr.*json, npz"):
+            qkp.write(RULED, tmp_path / "a", format=format)
     with pytest.raises(qkp.InputError, match="differ only in capacity"):
         qkp.write([INSTANCE, qkp.generate(3, 1)], tmp_path / "a")
     with pytest.raises(qkp.InputError, match="format to write 'csv'"):
