@@ -20,9 +20,9 @@ _LIST = re.compile(r"[1-9]\d*(?P<mark>[, ])[1-9]\d*(?:(?P=mark)[1-9]\d*)*", re.A
 _TO_ASCII = {0x2212: "-"} | {0xFEE0 + ord(char): char for char in "0123456789+-.,"}  # full width
 _CURRENCY = r"[A-Z]{0,2}[$\u00a2-\u00a5\u20a0-\u20bf]|CHF|EUR|GBP|USD|Rs\.?|kr\.?|R(?= )"
 _CELL = re.compile(
-    rf"'?(?P<minus>-)?(?:(?P<currency>{_CURRENCY}) ?)?(?P<bracket>\()?"
+    rf"'?(?P<minus>-)?(?:(?P<currency>{_CURRENCY})\s?)?(?P<bracket>\()?"
     r"(?P<number>[+-]?[.,]?\d(?:[\d.,' \u00a0\u2009\u202f\u2019]*\d)?(?:[eE][+-]?\d+)?)"
-    rf"(?:[.,]-|(?P<late_minus>-))?(?(bracket)\)) ?(?P<unit>%|{_CURRENCY}|[^\W\d_]{{1,12}}\.?)?"
+    rf"(?:[.,]-|(?P<late_minus>-))?(?(bracket)\))\s?(?P<unit>%|{_CURRENCY}|[^\W\d_]{{1,12}}\.?)?"
 )
 _DASH = re.compile(rf"(?:{_CURRENCY})? ?[-\u2013\u2014] ?(?:{_CURRENCY})?")  # an accountant's 0
 _MULTIPLE = re.compile(r"k|m|b|mm|mn|bn|mio|mrd|tsd|thousands?|millions?|billions?|e", re.I)

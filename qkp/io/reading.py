@@ -128,7 +128,7 @@ def load(path: FilePath, capacity: Number | None, options: Options) -> tuple[str
     """The file's format, and each of its instances with the capacities that it has."""
     _check(options)
     with blaming(path), localcontext(_EXACT):
-        source = Source.open(path, options)
+        source = Source.open(path, options, capacity)
         format = options.get("format") or detect(source)
         for option in ("pairs", "columns"):
             if options.get(option) and not hasattr(format_modules()[format], "TABLES"):
@@ -137,7 +137,7 @@ def load(path: FilePath, capacity: Number | None, options: Options) -> tuple[str
                     f"{given} goes with a table of items, but the format here is {format}"
                 )
         parsed = format_modules()[format].parse(source)
-        found = _picked(parsed if isinstance(parsed, list) else [parsed], source, capacity)
+        found = _picked(parsed if isinstance(parsed, list) else [parsed], source)
         found = [with_rules(contents, options) for contents in found]
     if capacity is None:
         return format, found
@@ -173,7 +173,7 @@ def _check(options: Options) -> None:
         parse(options)
 
 
-def _picked(found: list[Contents], source: Source, capacity: Number | None) -> list[Contents]:
+def _picked(found: list[Contents], source: Source) -> list[Contents]:
     """The instances that the user asks for, each under a name of its own."""
     names = [each.instance.name for each in found] if len(found) > 1 else [source.stem]
     if len(set(names)) < len(found):
@@ -183,7 +183,9 @@ def _picked(found: list[Contents], source: Source, capacity: Number | None) -> l
         for name, each in zip(names, found, strict=True)
     }
     if (wanted := source.options.get("instance")) is None:
-        return [each for each in named.values() if capacity in each.capacities] or [*named.values()]
+        return [each for each in named.values() if source.capacity in each.capacities] or [
+            *named.values()
+        ]
     choices = {str(number): each for number, each in enumerate(named.values(), 1)} | named
     if str(wanted) not in choices:
         raise InputError(

@@ -58,17 +58,18 @@ class Source:
 
     path: FilePath
     options: Options
+    capacity: Number | None = None  # the one that the user gave
     archive: bytes = b""
     text: str = ""
 
     @classmethod
-    def open(cls, path: FilePath, options: Options) -> Self:
+    def open(cls, path: FilePath, options: Options, capacity: Number | None = None) -> Self:
         data = read_bytes(path)
         if data.startswith(_OLD_EXCEL):
             raise InputError("this is an old or password-protected workbook: save it as plain xlsx")
         if data.startswith(_ZIP):
-            return cls(path, options, archive=data)
-        return cls(path, options, text=decode(data, options.get("encoding")))
+            return cls(path, options, capacity, archive=data)
+        return cls(path, options, capacity, text=decode(data, options.get("encoding")))
 
     @property
     def stem(self) -> str:

@@ -27,15 +27,15 @@ def remove_continuous(model: Model) -> None:
         (rows_of[continuous[0]] if continuous else kept).append(row)
     model.rows = kept
     knapsack = next((row for row in kept if row.is_knapsack), LinearRow("", "", upper=_ZERO))
-    load = knapsack.terms | {"": -knapsack.upper}
     for name in [name for name in model.bounds if name not in model.integers]:
         profit = model.objective.pop((name,), _ZERO)
         sign = -1 if profit < 0 else 1
         own = LinearRow(name, "", {name: Decimal(1)}, *model.bounds.pop(name))
         floors, ceilings = _sides(name, sign, [own, *rows_of[name]])
         if ceilings or profit:
-            involved = {"": load[""]} | {x: load.get(x, _ZERO) for row in rows_of[name] for x in row.terms}
-            for product, value in _lowest(name, floors, ceilings, involved):
+            partners = (other for row in rows_of[name] for other in row.terms)
+            load = {x: knapsack.terms.get(x, _ZERO) for x in partners} | {"": -knapsack.upper}
+            for product, value in _lowest(name, floors, ceilings, load):
                 model.objective[product] += abs(profit) * value
     for product in model.objective:
         for name in set(product) - model.integers:

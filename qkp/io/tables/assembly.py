@@ -62,7 +62,8 @@ def contents_of(listing: Listing, others: Mapping[str, Sheet], source: Source) -
     items.mention_unread()
     if "weight" in items.columns:
         return contents._replace(weight_name=items.header.cells[items.columns["weight"]])
-    if not contents.costs and given.count(options) == (None, None):
+    limited = contents.costs or given.count(options) != (None, None)
+    if source.capacity is not None or contents.capacities or not limited:
         raise _no_weights(items.header)
     return contents._replace(capacities=[0])
 

@@ -187,7 +187,7 @@ FUZZED = {
     "npz": (within(npz(names=["a", "b", "c"])), 300),
     "xlsx": (within(workbook(items=ITEMS, pairs=PAIRS)), 60),
     "ruled json": (of(RULES), 300),
-    "cells": (of('name,weight,profit,A,B,fixed\nA,2 kg,$4,,1,in\nB,3,(1),,,\nTotal,5,3,,,\n'), 300),
+    "cells": (of("name,weight,profit,A,B,fixed\nA,2 kg,$4,,1,in\nB,3,(1),,,\nTotal,5,3,,,\n"), 300),
     "opb": (of(OPB), 200),
     "lp": (of(LP), 300),
     "mps": (of(MPS), 300),

@@ -199,8 +199,8 @@ def test_a_count_or_a_limit_needs_no_weights(read):
 
 
 def test_advice_names_only_what_the_caller_has(tmp_path):
-    with offering({"capacity": "the key capacities"}):
-        with pytest.raises(qkp.InputError, match=r"give one with the key capacities$"):
-            qkp.read(put(tmp_path, ITEMS), pairs=put(tmp_path, PAIRS, "pairs"))
+    keys = offering({"capacity": "the key capacities"})
+    with keys, pytest.raises(qkp.InputError, match=r"give one with the key capacities$"):
+        qkp.read(put(tmp_path, ITEMS), pairs=put(tmp_path, PAIRS, "pairs"))
     with pytest.raises(qkp.InputError, match=r"Save the file as UTF-8$"):
         read_text(put(tmp_path, "Отдел".encode("cp1251")))
