@@ -44,6 +44,8 @@ class Names:
                 raise InputError(f"{place}: {self._unknown(mention)}")
             return self.numbers[mention]
         item = whole_number(mention) if isinstance(mention, str) else mention
+        if isinstance(item, float) and item.is_integer():
+            item = int(item)
         if type(item) is not int:
             raise InputError(f"{place}: {quote(mention)} is not an item number")
         if not 0 <= item < self.n:

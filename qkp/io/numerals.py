@@ -22,10 +22,11 @@ _CURRENCY = r"[A-Z]{0,2}[$\u00a2-\u00a5\u20a0-\u20bf]|CHF|EUR|GBP|USD|Rs\.?|kr\.
 _CELL = re.compile(
     rf"'?(?P<minus>-)?(?:(?P<currency>{_CURRENCY})\s?)?(?P<bracket>\()?"
     r"(?P<number>[+-]?[.,]?\d(?:[\d.,' \u00a0\u2009\u202f\u2019]*\d)?(?:[eE][+-]?\d+)?)"
-    rf"(?:[.,]-|(?P<late_minus>-))?(?(bracket)\))\s?(?P<unit>%|{_CURRENCY}|[^\W\d_]{{1,12}}\.?)?"
+    rf"(?:[.,]-|(?P<late_minus>-$))?(?(bracket)\))\s?(?P<unit>%|{_CURRENCY}|[^\W\d_]{{1,12}}\.?)?"
 )
 _DASH = re.compile(rf"(?:{_CURRENCY})? ?[-\u2013\u2014] ?(?:{_CURRENCY})?")  # an accountant's 0
 _MULTIPLE = re.compile(r"k|m|b|mm|mn|bn|mio|mrd|tsd|thousands?|millions?|billions?|e", re.I)
+_MONTH = re.compile(r"(jan|feb|m[aä]r|apr|ma[iy]|ju[nl]|aug|sep|o[ck]t|nov|de[cz])\w*\.?", re.I)
 _LONGEST = 400
 _SIGNED = ("profit", "coefficient", "limit", "objective")
 _BUDGETS = ("capacity", "limit")
@@ -119,7 +120,11 @@ class CellNotation(Notation):
         self._units: dict[str, str] = {}
 
     def amount(self, text: str, what: str, place: str) -> Number:
-        return 0 if _DASH.fullmatch(text) else super().amount(text, what, place)
+        return (
+            0
+            if what not in _BUDGETS and _DASH.fullmatch(text)
+            else super().amount(text, what, place)
+        )
 
     def in_units_of(self, other: "CellNotation") -> Self:
         """For numbers that will be added to those of another table."""
@@ -133,7 +138,13 @@ class CellNotation(Notation):
         number, unit = cell["number"], cell["currency"] or cell["unit"] or ""
         if _MULTIPLE.fullmatch((cell["unit"] or "").rstrip(".")):
             raise InputError(f"may be abbreviated: write it in full, without {cell['unit']!r}")
+        if _MONTH.fullmatch(unit):
+            raise InputError("looks like a date")
+        if unit == "%" and what in _BUDGETS:
+            raise InputError("could be a share of anything: write it as a plain number")
         if unit not in ("", "%"):
+            if what not in self._units and not re.fullmatch(_CURRENCY, unit):
+                remark(f"the unit {quote(unit)} is dropped from each {what}, and not converted")
             earlier = self._units.setdefault(what, unit)
             if unit.lower().rstrip("s.") != earlier.lower().rstrip("s."):
                 raise InputError(f"is in another unit than the {quote(earlier)} before it")

@@ -38,20 +38,21 @@ def read_solutions(
     with blaming(path):
         if not text.strip():
             raise InputError("the file is empty. To choose no items, write []")
-        if printed := re.fullmatch(r"\s*\[([-+.\de\s]*\d[.\s]\s*[-+.\de\s]*)\]\s*", text):
+        if (printed := re.fullmatch(r'\s*\[([^][,"{]*)\]\s*', text)) and printed[1].split()[1:]:
             text = printed[1]  # as NumPy prints an array
         if re.match(r'\s*(\{|\[\s*(?:[]\d"{[-]|true|false))', text):
-            return list(_from_json(text, names))
+            return list(_from_json(text, names, instance.name))
         if separator := _separator(text, names):
             return list(_from_table(text, separator, names))
         return [Solution(_items_or_vector(_listed(text, names), names))]
 
 
-def _from_json(text: str, names: Names) -> Iterator[Solution]:
+def _from_json(text: str, names: Names, instance: str) -> Iterator[Solution]:
     found = documents(text)
     if len(found) == 1 and isinstance(found[0], list) and set(map(type, found[0])) == {dict}:
         found = found[0]
-    for number, document in enumerate(found, 1):
+    ours = [each for each in found if isinstance(each, dict) and each.get("instance") == instance]
+    for number, document in enumerate(ours or found, 1):
         place = f"answer {number}"
         fields = document if isinstance(document, dict) else {"items": document}
         if not isinstance(

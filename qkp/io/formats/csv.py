@@ -16,7 +16,7 @@ TABLES = True
 
 
 def recognise(source: Source) -> Evidence:
-    if source.is_json or source.archive:
+    if source.is_json or source.archive or (source.suffix == "json" and "{" in source.text):
         return Evidence.NONE
     meant = source.suffix in ("csv", "tsv") or headings(source.options)
     # A lone word may be the name of an instance in another format.
@@ -47,6 +47,7 @@ def _other_separator(source: Source) -> str | None:
     for both, separator in product(pairwise(source.top[: titles + 1]), sheets.SEPARATORS):
         header, row = (sheets.split(line[:10_000], separator) for line in both)
         words = [cell for cell in header if cell and not looks_numeric(cell)]
-        if len(header) == len(row) and len(words) > 1 and any(map(looks_numeric, row)):
+        alike = len(header) == len(row) and min(len(words), sum(map(bool, row))) > 1
+        if alike and any(map(looks_numeric, row)):
             return separator
     return None

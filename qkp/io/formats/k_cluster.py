@@ -25,7 +25,7 @@ def parse(source: Source) -> Contents:
     shape, rows, columns = (
         amounts(graph[key], f"A.{key}", signed=False) for key in ("shape", "row", "col")
     )
-    if shape.shape != (2,) or shape.dtype.kind != "i" or shape[0] != shape[1]:
+    if shape.shape != (2,) or shape[0] % 1 or shape[0] != shape[1]:
         raise InputError("A.shape must be [n, n]")
     check_limit(n := int(shape[0]), MAX_ITEMS, "items")
     edges = amounts(graph["data"], "A.data", signed=False)

@@ -1,7 +1,10 @@
 """A workbook with a sheet of items, and if you like sheets of pairs, conflicts and limits."""
 
 import io
+import re
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -9,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from qkp.io.faults import check_limit, listed, quote
-from qkp.io.names import clean
+from qkp.io.rules import with_rules
 from qkp.io.source import Contents, Evidence, Source
 from qkp.io.tables import budgets, sheets
 from qkp.io.tables.assembly import contents_of, no_header
@@ -20,7 +23,6 @@ from qkp.problem import ALL_FEATURES, COUNT, InputError, Instance, Number, needi
 FEATURES = ALL_FEATURES
 HOLDS_NAMES = True
 TABLES = True
-_OWN_COLUMNS = ("name", "weight", "profit", "fixed")
 _EXCEL_DIGITS = 15
 
 
@@ -62,7 +64,20 @@ def render(instance: Instance, capacities: Sequence[Number]) -> bytes:
                     cell.data_type = "s"  # a name is never a formula
     packed = io.BytesIO()
     book.save(packed)
+    if not _reads_back(packed.getvalue(), instance):
+        raise InputError(
+            "a workbook would not keep this instance, since a name would be tidied up, or taken "
+            "for a heading or a summary: write JSON instead"
+        )
     return packed.getvalue()
+
+
+def _reads_back(data: bytes, instance: Instance) -> bool:
+    with suppress(InputError), warnings.catch_warnings(action="ignore"):
+        found = with_rules(parse(Source("", {}, archive=data)), {}).instance
+        same_names = found.item_names == instance.item_names
+        return same_names and found._graph_digest == instance._graph_digest
+    return False
 
 
 def _sheets(
@@ -72,8 +87,6 @@ def _sheets(
     columns = {"name": labels} if instance.item_names else {}
     columns |= {"weight": instance.weights, "profit": instance.linear}
     for row in instance.constraints:
-        if key(row.name) in _OWN_COLUMNS:
-            raise InputError(f"a workbook cannot hold a constraint called {quote(row.name)}")
         if row.name != COUNT or (row.coefficients != 1).any():
             columns[row.name] = row.coefficients
     for state, items in (("required", instance.required), ("excluded", instance.excluded)):
@@ -93,8 +106,8 @@ def _sheets(
 
 def _held(value: Any) -> Any:
     """A number with more digits than a spreadsheet keeps goes in as text."""
-    if isinstance(value, str) and (not value or value != clean(value) or not value.isprintable()):
-        raise InputError(f"a workbook would not keep the name {quote(value)}: write JSON instead")
+    if isinstance(value, str) and re.search(r"[\0-\x1f\ud800-\udfff]", value):
+        raise InputError(f"a workbook cannot hold the name {quote(value)}: write JSON instead")
     if isinstance(value, int | float) and float(f"{value:.{_EXCEL_DIGITS}g}") != value:
         return repr(value)
     return value

@@ -1,11 +1,11 @@
 """A table of the pairs that cannot both be chosen: two items to a row, and a header if you like."""
 
-from qkp.io.faults import FilePath, blaming, quote
+from qkp.io.faults import FilePath, blaming, quote, remark
 from qkp.io.names import Names, whole_number
 from qkp.io.options import Options, headings
 from qkp.io.source import Source
 from qkp.io.tables import sheets
-from qkp.io.tables.headers import at, ends, key
+from qkp.io.tables.headers import at, ends, key, says_ends
 from qkp.problem import InputError
 
 
@@ -27,16 +27,17 @@ def read_conflicts(path: FilePath, names: Names, options: Options) -> list[tuple
 
 
 def conflicts_in(sheet: sheets.Sheet, names: Names, options: Options) -> list[tuple[int, int]]:
-    """Above the first row that mentions an item may stand titles, and one header."""
-    rows, columns, is_title = sheet.rows, [], False
-    while rows and not any(_is_item(cell, names) for cell in rows[0].cells):
-        filled = [column for column, cell in enumerate(rows[0].cells) if cell]
-        if len(filled) > 1:
-            if columns and not is_title:
-                names.item(at(rows[0], columns[0]), rows[0].place)
-            columns = ends(rows[0].cells, filled, headings(options)) or filled[:2]
-            is_title = " " in rows[0].cells[filled[0]]
-        rows = rows[1:]
+    """Titles and a header may stand above the first row that mentions an item."""
+    mentions = (any(_is_item(cell, names) for cell in row.cells) for row in sheet.rows)
+    start = next((number for number, found in enumerate(mentions) if found), len(sheet.rows))
+    rows, columns = sheet.rows[start:], []
+    for header in sheet.rows[:start]:
+        if len(filled := [column for column, cell in enumerate(header.cells) if cell]) > 1:
+            columns = ends(header.cells, filled, headings(options)) or filled[:2]
+            if not says_ends(header.cells, columns):  # it may be a pair with two mistyped names
+                remark(f"{header.place} is taken for a header, since it names no item")
+    if not rows and start > 1:
+        names.item(next(filter(None, sheet.rows[-1].cells)), sheet.rows[-1].place)
     pairs = []
     for row in rows:
         filled = [cell for cell in row.cells if cell]

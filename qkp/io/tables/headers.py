@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
+from qkp.io.faults import remark
 from qkp.io.lines import TITLE_LINES
 from qkp.io.names import clean
 from qkp.io.numerals import CellNotation
@@ -11,6 +12,7 @@ from qkp.io.tables.sheets import Row, Sheet
 from qkp.problem import InputError
 
 Claims = Mapping[str, list[int]]  # for each role, the columns that claim it
+FIGURE = re.compile(r"\W{0,3}\d[\d\W]*")  # a number, with any signs around it
 _ENDS = [("first", "second"), ("1", "2"), ("a", "b"), ("i", "j"), ("from", "to")]
 _ENDS += [("source", "target"), ("left", "right")]
 
@@ -34,6 +36,8 @@ class Listing(NamedTuple):
             if len(claimants) > 1:
                 raise InputError(f"{header.place}: there are {len(claimants)} {role} columns")
         columns = {role: claimants[0] for role, claimants in claims.items()}
+        if rows and _are_units(rows[0], columns):
+            remark(f"left out as a row of units: {rows.pop(0).place}")
         return cls(header, columns, rows, sheet.usual_mark)
 
     def cell(self, row: Row, role: str) -> str:
@@ -57,6 +61,13 @@ class Listing(NamedTuple):
 
 def at(row: Row, column: int) -> str:
     return row.cells[column] if column < len(row.cells) else ""
+
+
+def _are_units(row: Row, columns: Mapping[str, int]) -> bool:
+    """Whether a row has neither a name nor a number where they belong."""
+    numbers = [at(row, columns[role]) for role in ("weight", "profit") if role in columns]
+    names = [at(row, columns[role]) for role in ("name", "first", "second") if role in columns]
+    return any(numbers) and not re.search(r"\d", "".join(numbers)) and set(names) <= {"", "-"}
 
 
 def key(heading: str) -> str:
@@ -86,8 +97,11 @@ def ends(cells: list[str], among: list[int], named: Mapping[str, str]) -> list[i
     if len(among) <= 2:
         return among
     chosen = [each for end in ("first", "second") for each in called(cells, named.get(end, ""))]
-    if len(chosen) == 2:
-        return chosen
-    bare = [re.sub("name|item", "", key(cell)) for cell in cells]
+    return chosen if len(chosen) == 2 else says_ends(cells, among)
+
+
+def says_ends(cells: list[str], among: list[int]) -> list[int]:
+    """Two columns with headings such as "item 1" and "item 2", if there are such."""
+    bare = [re.sub("name|item|person|project|task", "", key(cell)) for cell in cells]
     found = ([column for column in among if bare[column] in both] for both in _ENDS)
     return next((both for both in found if len(both) == 2), [])

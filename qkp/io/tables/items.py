@@ -1,6 +1,5 @@
 """The table of items: which column is what, and the numbers in it."""
 
-import re
 from collections.abc import Container, Iterable
 from contextlib import suppress
 from difflib import get_close_matches
@@ -13,7 +12,7 @@ from qkp.io.advice import advice
 from qkp.io.faults import MAX_ITEMS, check_limit, check_total, listed, quote, remark
 from qkp.io.numerals import CellNotation
 from qkp.io.options import ROLES, Options, headings, limits
-from qkp.io.tables.headers import Claims, Listing, at, called, headed, key
+from qkp.io.tables.headers import FIGURE, Claims, Listing, at, called, headed, key
 from qkp.io.tables.marks import mark_columns
 from qkp.io.tables.sheets import Row
 from qkp.io.tables.summaries import Candidate, summaries
@@ -21,7 +20,6 @@ from qkp.problem import InputError
 
 _HEADINGS = {"name": ("name", "item name", "item"), "weight": ("weight",), "profit": ("profit",)}
 _SERIAL = ("", "id", "itemid", "index", "no", "nr", "number")  # keys of a column that counts rows
-_FIGURE = re.compile(r"\W{0,3}\d[\d\W]*")
 
 
 def item_claims(cells: list[str], options: Options) -> Claims:
@@ -115,11 +113,14 @@ class Items:
             remark(f"these columns of numbers limit nothing: {listed(costs)}{hint}")
 
     def _find_names(self, listing: Listing) -> None:
-        """The first column of different words will do, or else one that numbers the rows."""
+        """The first column of different words will do, or else one that numbers the rows.
+
+        The last row may have no name, since it may hold totals.
+        """
         spare = [i for i in range(len(self.header.cells)) if i not in self.read]
         cells = {i: [cell for row in listing.rows if (cell := at(row, i))] for i in spare}
-        full = [i for i in spare if 2 * len(set(cells[i])) > len(listing.rows)]
-        worded = [i for i in full if not any(map(_FIGURE.fullmatch, cells[i]))]
+        full = [i for i in spare if cells[i] and all(at(row, i) for row in listing.rows[:-1])]
+        worded = [i for i in full if not any(map(FIGURE.fullmatch, cells[i]))]
         for column in worded or [i for i in full if key(self.header.cells[i]) in _SERIAL]:
             if len(set(cells[column])) == len(cells[column]):
                 self.columns["name"] = column
@@ -144,4 +145,4 @@ def _figure(notation: CellNotation, cell: str, what: str, row: Row) -> float | N
 
 def _figures(cells: Iterable[str]) -> bool:
     filled = list(filter(None, cells))
-    return bool(filled) and all(map(_FIGURE.fullmatch, filled))
+    return bool(filled) and all(map(FIGURE.fullmatch, filled))

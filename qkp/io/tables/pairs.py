@@ -10,12 +10,12 @@ from qkp.io.faults import MAX_ENTRIES, check_limit, first_repeat, quote, remark
 from qkp.io.lines import TITLE_LINES
 from qkp.io.names import Names
 from qkp.io.numerals import CellNotation
-from qkp.io.tables.headers import Claims, Listing, at, called, ends, headed
+from qkp.io.tables.headers import FIGURE, Claims, Listing, at, called, ends, headed
 from qkp.io.tables.sheets import Row, Sheet
 from qkp.io.tables.summaries import is_label
 from qkp.problem import InputError, Number
 
-_NOTHING = ("", "x", "X", "n/a", "N/A")  # what people put in the unused half of a matrix
+_CROSSED_OUT = ("x", "n/a")  # what people put on the diagonal, or in the unused half
 
 
 class Entry(NamedTuple):
@@ -43,11 +43,15 @@ def pairs_in(
     if listing := Listing.find(sheet, lambda cells: pair_claims(cells, named)):
         return _listed(listing, names, items)
     for position, header in enumerate(sheet.rows[:TITLE_LINES]):
+        if not names.count(header.cells):
+            continue
         rows = sheet.rows[position + 1 :]
-        across = [column for column, cell in enumerate(header.cells) if cell in names]
-        side = next((i for i, cell in enumerate(rows[0].cells) if cell), 0) if rows else 0
-        if rows and across and across[0] > side and at(rows[0], side) in names:
-            return _labelled(Listing(header, {"name": side}, rows, sheet.usual_mark), names, items)
+        others = [column for column, cell in enumerate(header.cells) if cell not in names]
+        for side in others:
+            if any(at(row, side) in names for row in rows[:TITLE_LINES]):
+                listing = Listing(header, {"name": side}, rows, sheet.usual_mark)
+                return _labelled(listing, names, items)
+        break
     return None
 
 
@@ -64,14 +68,20 @@ def matrix(
     """A pair counts once, whether it stands in one half or in both. The diagonal stays in."""
     notation = listing.notation(across).in_units_of(items)
     cells: dict[tuple[int, int], Entry] = {}
+    crossed: dict[tuple[int, int], str] = {}
     for first, row in zip(down, listing.rows, strict=True):
         for column, second in across.items():
-            if (cell := at(row, column)) not in _NOTHING:
+            if (cell := at(row, column)).lower() in _CROSSED_OUT:
+                crossed[first, second] = row.place
+            elif cell:
                 place = f"{row.place}, column {quote(listing.header.cells[column])}"
                 if (first, second) in cells:
                     raise InputError(f"{place}: this cell of the matrix is given twice")
                 profit = notation.amount(cell, "profit", place)
                 cells[first, second] = Entry(first, second, profit, place)
+    for (i, j), place in crossed.items():
+        if i != j and (j, i) not in cells:
+            raise InputError(f"{place}: a pair is crossed out. Give it 0, or make it a conflict")
     filled = {pair: entry for pair, entry in cells.items() if entry.profit}
     mirrored = any(i != j and (j, i) in filled for i, j in filled)
     for (i, j), entry in filled.items():
@@ -123,18 +133,21 @@ def _labelled(listing: Listing, names: Names, items: CellNotation) -> list[Entry
     across = {
         column: names.item(cell, header.place)
         for column, cell in enumerate(header.cells)
-        if column > side and cell and (cell in names or not _left_out(cell, header))
+        if cell in names or (column != side and _needs_an_item(listing, column))
     }
     rows = [
         listing.checked(row)
         for row in listing.rows
         if at(row, side) in names or not _left_out(at(row, side), row)
     ]
-    for row in rows:
-        if any(cell and not at(header, i) for i, cell in enumerate(row.cells) if i > side):
-            raise InputError(f"{row.place}: a cell stands in a column that has no item's name")
     down = [names.item(at(row, side), row.place) for row in rows]
     return matrix(listing._replace(rows=rows), down, across, items)
+
+
+def _needs_an_item(listing: Listing, column: int) -> bool:
+    """A column of remarks or of totals does not."""
+    numbers = any(FIGURE.fullmatch(at(row, column)) for row in listing.rows)
+    return numbers and not _left_out(at(listing.header, column), listing.header)
 
 
 def _left_out(label: str, row: Row) -> bool:

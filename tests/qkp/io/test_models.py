@@ -172,4 +172,4 @@ def test_qplib_is_read_in_its_own_units(shared_data):
     ]
     large = qkp.read(shared_data / "qplib" / "QPLIB_10042.opb.gz")
     assert (large.n, len(large.constraints), large.weights[37]) == (125, 4, 1036)
-    assert large.objective([37]) == pytest.approx(72569842977854800000000 - SQUARE_OF_X38)
+    assert large.objective([37]) == pytest.approx(72569842977854800000000 - 59040406185112500000000)

@@ -74,6 +74,9 @@ def test_what_a_file_cannot_hold_is_refused(tmp_path):
     for format in ("standard", "edges"):
         with pytest.raises(qkp.InputError, match=r"cannot hold conflicts or constr.*json, npz"):
             qkp.write(RULED, tmp_path / "a", format=format)
+    lonely = qkp.Instance.from_pairs([0], [0], [1], [1, 1], 1, item_names=["a", "Total"])
+    with pytest.raises(qkp.InputError, match="would not keep"):
+        qkp.write(lonely, tmp_path / "a.xlsx")
     with pytest.raises(qkp.InputError, match="differ only in capacity"):
         qkp.write([INSTANCE, qkp.generate(3, 1)], tmp_path / "a")
     with pytest.raises(qkp.InputError, match="format to write 'csv'"):

@@ -119,6 +119,13 @@ def test_an_interrupted_run_prints_its_best_answer(run):
         ("name,item\n,0\nDesign,\n", 0, "objective 2001.5"),
         ('{"items": ["Design", 0], "objective": 2001.5000000001}', 0, "feasible"),
         ('{"items": [0, 1], "objective": 4001.5}', 1, "wrong objective"),
+        ("[true, true, false]", 0, "objective 2001.5"),
+        ("[1. 1. 0.]", 0, "objective 2001.5"),
+        ("110", 0, "objective 2001.5"),
+        ("0.9999999\n1\n-1e-9", 0, "objective 2001.5"),
+        ('{"x": [1, 1, 0]}', 0, "objective 2001.5"),
+        ("name,chosen\nCafé crew,1\nDesign,yes\nTest,0", 0, "objective 2001.5"),
+        ("1 1 0 0", 2, "needs 3 values"),
         ("0,2", 1, "infeasible"),
         ('{"items": [2], "capacity": 1000}', 1, "infeasible"),
         ("1 1 0", 0, "feasible: objective 2001.5"),
@@ -145,6 +152,13 @@ def test_check_judges_anybodys_answer(run, answer, expected, words):
         ("solve absent.txt --seed -1", "seed"),
         ("solve absent.txt --out no/such.csv", "does not exist"),
         ("solve one.txt --capacity -1", "negative"),
+        ("solve one.txt --capacity 10,20", "looks like a list"),
+        ("solve one.txt --capacity 50%", "a share of anything"),
+        ("solve one.txt --limit hours=4", "nothing called 'hours'"),
+        ("solve one.txt --limit hours", "hours=40"),
+        ("solve one.txt --require 3", "no item 3"),
+        ("convert one.txt a.txt --at-most 1", "cannot hold constraints"),
+        ("generate --large large_500_5 --format standard --out a", "not 6: write one of"),
         ("solve one.txt --format json", "not valid JSON"),
         ("solve one.txt --pairs pairs.csv", "goes with a table"),
         ("solve items.csv --pairs pairs.csv", "--capacity"),
@@ -161,6 +175,63 @@ def test_bad_input_gets_one_line_and_status_2(run, line, cause):
     status, output, messages = run(line)
     assert (status, output, messages.count("\n")) == (2, "", 1)
     assert cause in messages
+
+
+def test_check_says_how_it_took_what_could_be_a_vector_too(run):
+    Path("two.txt").write_text("2 2 int\n0 0 1\n1 1 2\n1 1\n2\n")
+    Path("answer").write_text("0 1")
+    _, output, messages = run("check two.txt answer")
+    assert "objective 3" in output
+    assert "read as item numbers" in messages
+
+
+@pytest.fixture
+def ruled(run):
+    """The arguments for a table with every kind of rule."""
+    Path("staff.csv").write_text("Who,Cost,Value,hours\nA,2,4,30\nB,3,-1,5\nC,4,2,20\nD,1,9,1\n")
+    Path("apart.csv").write_text("B,C\n")
+    rules = "--limit hours=40 --at-least 2 --at-most 3 --require A --exclude D"
+    return (
+        f"staff.csv --columns weight=Cost,profit=Value --capacity 8 --conflicts apart.csv {rules}"
+    )
+
+
+def test_check_names_every_rule_that_an_answer_breaks(run, ruled):
+    Path("answer").write_text("B C D")
+    status, output, _ = run(f"check {ruled} answer")
+    assert status == 1
+    assert "'B' conflicts with 'C'; 'A' is required; 'D' is excluded" in output
+    Path("answer").write_text("A C")
+    assert "hours is 50, and must be at most 40" in run(f"check {ruled} answer")[1]
+
+
+def test_solve_shows_the_use_of_each_budget(run, ruled):
+    Path("any.py").write_text(
+        "import qkp.problem\nFEATURES = qkp.problem.ALL_FEATURES\ndef two(*_): return [0, 1]"
+    )
+    lines = [
+        " ".join(line.split()) for line in run(f"solve {ruled} --method any.py:two")[1].split("\n")
+    ]
+    assert lines[2:5] == ["weight 5 of 8", "hours 35 of 40", "count 2 (at least 2 and at most 3)"]
+    status, output, _ = run(f"solve {ruled} --method any.py:two --capacity 1")
+    assert (status, output.split()[1]) == (0, "infeasible,")
+    status, output, _ = run(f"solve {ruled} {MINE}")
+    assert (status, output.split()[1]) == (1, "unsupported,")
+
+
+@pytest.mark.parametrize("out", ["a.json", "a.npz", "a.xlsx"])
+def test_convert_keeps_the_rules_of_the_flags(run, ruled, out):
+    assert run(f"convert {ruled} {out}")[0] == 0
+    before, after = (run(f"info {each}")[1].splitlines() for each in (ruled, out))
+    assert before[-6:] == after[-6:]
+    assert "constraint hours: at most 40" in after
+
+
+def test_generate_adds_the_features_asked_for(run):
+    recipe = {"negative": 0.3, "rows": 2, "conflicts": 0.1, "count": 3}
+    flags = " ".join(f"--{key} {value}" for key, value in recipe.items())
+    assert run(f"generate --n 12 --density 0.5 {flags} --out a.json")[0] == 0
+    assert qkp.read("a.json").digest == qkp.generate(12, 0.5, **recipe).digest
 
 
 def test_convert_says_what_the_new_format_cannot_hold(run):
