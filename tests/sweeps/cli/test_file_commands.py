@@ -202,12 +202,12 @@ def test_check_names_every_rule_that_an_answer_breaks(run, ruled):
     assert status == 1
     assert "'B' conflicts with 'C'; 'A' is required; 'D' is excluded" in output
     Path("answer").write_text("A C")
-    assert "hours is 50, and must be at most 40" in run(f"check {ruled} answer")[1]
+    assert "hours comes to 50, and must be at most 40" in run(f"check {ruled} answer")[1]
 
 
 def test_solve_shows_the_use_of_each_budget(run, ruled):
     Path("any.py").write_text(
-        "import qkp.problem\nFEATURES = qkp.problem.ALL_FEATURES\ndef two(*_): return [0, 1]"
+        "import qkp.problem\nFEATURES = qkp.problem.ALL_FEATURES\ndef two(instance, limits, seed): return [0, 1]"
     )
     lines = [
         " ".join(line.split()) for line in run(f"solve {ruled} --method any.py:two")[1].split("\n")
