@@ -34,7 +34,11 @@ def as_json(result: Result, instance: Instance, *, named: bool = False) -> dict[
 
 
 def as_text(result: Result, instance: Instance, *, named: bool = False) -> str:
-    by = "" if result.method.partition(":")[0] == result.solver else f" ({result.solver})"
+    by = (
+        ""
+        if result.solver in (result.method, result.method.partition(":")[0])
+        else f" ({result.solver})"
+    )
     rows = [("instance", instance.name)] * named
     rows.append(("status", f"{result.status}, by {result.method}{by} in {result.seconds:.3g} s"))
     if result.objective is None:

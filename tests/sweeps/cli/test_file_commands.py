@@ -22,6 +22,10 @@ def first_two(instance, limits, seed):
     print("thinking")
     return qkp.Answer([0, 1] if instance.capacity else [], bound=2500)
 
+@qkp.supports()
+def any_rules(instance, limits, seed):
+    return [0, 1]
+
 def broken(instance, limits, seed):
     raise RuntimeError("out of ideas")
 
@@ -206,14 +210,12 @@ def test_check_names_every_rule_that_an_answer_breaks(run, ruled):
 
 
 def test_solve_shows_the_use_of_each_budget(run, ruled):
-    Path("any.py").write_text(
-        "import qkp.problem\nFEATURES = qkp.problem.ALL_FEATURES\ndef two(instance, limits, seed): return [0, 1]"
-    )
     lines = [
-        " ".join(line.split()) for line in run(f"solve {ruled} --method any.py:two")[1].split("\n")
+        " ".join(line.split())
+        for line in run(f"solve {ruled} --method mine.py:any_rules")[1].split("\n")
     ]
     assert lines[2:5] == ["weight 5 of 8", "hours 35 of 40", "count 2 (at least 2 and at most 3)"]
-    status, output, _ = run(f"solve {ruled} --method any.py:two --capacity 1")
+    status, output, _ = run(f"solve {ruled} --method mine.py:any_rules --capacity 1")
     assert (status, output.split()[1]) == (0, "infeasible,")
     status, output, _ = run(f"solve {ruled} {MINE}")
     assert (status, output.split()[1]) == (1, "unsupported,")
