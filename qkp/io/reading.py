@@ -75,14 +75,12 @@ def read(path: FilePath, capacity: Number | None = None, **options: Unpack[Optio
 
     Examples
     --------
-    >>> import pathlib, tempfile
-    >>> folder = tempfile.TemporaryDirectory()
-    >>> path = pathlib.Path(folder.name, "plan.csv")
+    >>> from pathlib import Path
+    >>> path = Path("plan.csv")
     >>> _ = path.write_text("Task,Cost,Value,Hours,A,B\\nA,2,4,30,,10\\nB,3,1,20,,\\n")
     >>> plan = qkp.read(path, 5, columns="weight=Cost,profit=Value", limit={"Hours": 40})
     >>> plan.item_names, plan.objective([0, 1]), plan.fits([0, 1])
     (('A', 'B'), 15, False)
-    >>> folder.cleanup()
     """
     with in_python(_ARGUMENTS):
         return only(read_all(path, capacity, **options), path)
@@ -111,13 +109,11 @@ def read_all(
 
     Examples
     --------
-    >>> import pathlib, tempfile
-    >>> folder = tempfile.TemporaryDirectory()
-    >>> path = pathlib.Path(folder.name, "edges.txt")
+    >>> from pathlib import Path
+    >>> path = Path("edges.txt")
     >>> _ = path.write_text("2 1 int\\n0 1 10\\n2 3\\n4 5\\n")
     >>> [instance.capacity for instance in qkp.read_all(path)]
     [4, 5]
-    >>> folder.cleanup()
     """
     with in_python(_ARGUMENTS):
         _, found = load(path, capacity, options)

@@ -36,14 +36,10 @@ def write(
 
     Examples
     --------
-    >>> import pathlib, tempfile
-    >>> folder = tempfile.TemporaryDirectory()
-    >>> path = pathlib.Path(folder.name, "team.json.gz")
     >>> team = qkp.generate(n=10, density=0.5).with_count(at_most=3)
-    >>> qkp.write(team, path)
-    >>> qkp.read(path).digest == team.digest
+    >>> qkp.write(team, "team.json.gz")
+    >>> qkp.read("team.json.gz").digest == team.digest
     True
-    >>> folder.cleanup()
     """
     format = chosen_format(path, format)
     module = format_modules()[format]

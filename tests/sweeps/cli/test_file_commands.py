@@ -22,7 +22,7 @@ def first_two(instance, limits, seed):
     print("thinking")
     return qkp.Answer([0, 1] if instance.capacity else [], bound=2500)
 
-@qkp.supports()
+@qkp.supports("negative profits", "constraints", "conflicts", "fixed items")
 def any_rules(instance, limits, seed):
     return [0, 1]
 
