@@ -142,6 +142,6 @@ def _parse(path: Path, line: bytes, offset: int) -> Plan | Record:
         with path.open("rb") as file:
             number = file.read(offset).count(b"\n") + 1
         raise InputError(
-            f"{path}, line {number}: the entry is damaged. "
-            "Delete that line, and the sweep will repeat its run"
+            f"{path}, line {number}: the entry is damaged, or a later release wrote it. "
+            "Upgrade qkp, or delete that line and the sweep will repeat its run"
         ) from None

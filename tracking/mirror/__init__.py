@@ -1,9 +1,9 @@
 """Keeps MLflow equal to a sweep's journal.
 
-The journal says what the store should hold (`entries`, `summaries`), the store says what it does
+The journal says what the store should hold (`solves`, `summaries`), the store says what it does
 hold (`sqlite_store`, `client_store`), and `reconcile` writes the difference. No step relies on an
 earlier one having ended, so any process may die at any moment. All of it runs in child processes
-(`worker`), which `control` starts and watches: the driver never imports MLflow, and waits
+(`writer`), which `control` starts and watches: the driver never imports MLflow, and waits
 for it only after the last run.
 """
 

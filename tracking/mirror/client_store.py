@@ -15,9 +15,9 @@ from tracking.mirror.contract import (
     FILES_TAG,
     FINGERPRINT_TAG,
     GAPS,
-    STANDING_TAGS,
-    Entry,
-    Standing,
+    PLACING_TAGS,
+    Placing,
+    RunEntry,
     Stored,
     now,
 )
@@ -51,16 +51,16 @@ class ClientStore:
                 if FINGERPRINT_TAG in tags:
                     key, _, digest = tags[FINGERPRINT_TAG].partition(":")
                     gaps = {name: metrics[name] for name in GAPS if name in metrics}
-                    standing = Standing(gaps, {tag: tags.get(tag, "") for tag in STANDING_TAGS})
+                    placing = Placing(gaps, {tag: tags.get(tag, "") for tag in PLACING_TAGS})
                     state = info.start_time, FILES_TAG in tags, info.status != "RUNNING"
-                    found[info.run_id] = Stored(info.run_id, key, digest, standing, *state)
+                    found[info.run_id] = Stored(info.run_id, key, digest, placing, *state)
             if not (token := page.token):
                 return iter(found.values())
 
-    def write(self, entries: Sequence[tuple[Entry, Stored | None]]) -> list[str]:
+    def write(self, entries: Sequence[tuple[RunEntry, Stored | None]]) -> list[str]:
         return [self._write(entry, old) for entry, old in entries]
 
-    def upload(self, run: Stored, entry: Entry) -> None:
+    def upload(self, run: Stored, entry: RunEntry) -> None:
         with TemporaryDirectory() as folder:
             entry.save_files(Path(folder))
             self._client.log_artifacts(run.mlflow_id, folder)
@@ -73,8 +73,8 @@ class ClientStore:
         for run in runs:
             self._client.log_batch(
                 run.mlflow_id,
-                metrics=[Metric(*point) for point in run.standing.points(now())],
-                tags=[RunTag(*tag) for tag in run.standing.tags.items()],
+                metrics=[Metric(*point) for point in run.placing.points(now())],
+                tags=[RunTag(*tag) for tag in run.placing.tags.items()],
                 synchronous=True,
             )
 
@@ -94,10 +94,10 @@ class ClientStore:
             self._client.set_experiment_tag(found.experiment_id, key, EXPERIMENT_TAGS[key])
         return str(found.experiment_id)
 
-    def _write(self, entry: Entry, old: Stored | None) -> str:
+    def _write(self, entry: RunEntry, old: Stored | None) -> str:
         client = self._client
         if old and not old.complete and (old.digest, old.start) == (entry.digest, entry.start):
-            mlflow_id, tags = old.mlflow_id, entry.standing.tags
+            mlflow_id, tags = old.mlflow_id, entry.placing.tags
         else:
             own = {"mlflow.user": "qkp"}
             if old:  # a start and params cannot change, and metrics cannot be taken back
@@ -110,7 +110,7 @@ class ClientStore:
             mlflow_id, tags = created.info.run_id, {}
         client.log_batch(
             mlflow_id,
-            metrics=[Metric(*point) for point in entry.points + entry.standing.points(now())],
+            metrics=[Metric(*point) for point in entry.points + entry.placing.points(now())],
             params=[Param(*param) for param in entry.params.items()],
             tags=[RunTag(*tag) for tag in tags.items()],
             synchronous=True,

@@ -10,8 +10,8 @@ from typing import NamedTuple, Protocol, Self
 
 FINGERPRINT_TAG = "qkp.fingerprint"
 FILES_TAG = "qkp.files_pending"  # on a run until its artifacts are in
-CURRENT_TAG, COLOUR_TAG = STANDING_TAGS = "qkp.current", "mlflow.runColor"
-PROBLEM = "problem: "  # starts each line that the worker means for the user
+CURRENT_TAG, COLOUR_TAG = PLACING_TAGS = "qkp.current", "mlflow.runColor"
+PROBLEM = "problem: "  # starts each line that the writer means for the user
 GAPS = ("gap", "gap_to_best", "gap_to_optimum")
 
 
@@ -34,7 +34,7 @@ class Point(NamedTuple):
     step: int
 
 
-class Standing(NamedTuple):
+class Placing(NamedTuple):
     """The part of a run that other runs decide, and that can change after it is logged."""
 
     gaps: dict[str, float]
@@ -51,11 +51,11 @@ class Standing(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Entry:
+class RunEntry:
     """An MLflow run as it should be. An experiment holds one for each key."""
 
     key: str
-    digest: str  # changes whenever anything but the standing does
+    digest: str  # changes whenever anything but the placing does
     name: str
     status: str  # MLflow's: FINISHED or FAILED
     start: int  # Unix time in milliseconds
@@ -64,12 +64,12 @@ class Entry:
     tags: dict[str, str]
     points: list[Point]  # each metric's in the order of its steps
     files: dict[str, str | Path]  # a text, or a file to copy
-    standing: Standing
+    placing: Placing
 
     @property
     def all_tags(self) -> dict[str, str]:
         own = {FINGERPRINT_TAG: f"{self.key}:{self.digest}", "mlflow.runName": self.name}
-        return self.tags | self.standing.tags | own | ({FILES_TAG: "true"} if self.files else {})
+        return self.tags | self.placing.tags | own | ({FILES_TAG: "true"} if self.files else {})
 
     def dated(self, start: int) -> Self:
         """The same run at another place in MLflow's list. A tag keeps when it really started."""
@@ -92,7 +92,7 @@ class Stored(NamedTuple):
     mlflow_id: str
     key: str
     digest: str
-    standing: Standing
+    placing: Placing
     start: int
     lacks_files: bool
     complete: bool = True  # false if its writer died midway
@@ -107,17 +107,17 @@ class Store(Protocol):
     def runs(self) -> Iterator[Stored]:
         """The mirror's own runs, deleted ones aside."""
 
-    def write(self, entries: Sequence[tuple[Entry, Stored | None]]) -> list[str]:
+    def write(self, entries: Sequence[tuple[RunEntry, Stored | None]]) -> list[str]:
         """Log each entry but its files in place of the run beside it. Returns their MLflow ids."""
 
-    def upload(self, run: Stored, entry: Entry) -> None:
+    def upload(self, run: Stored, entry: RunEntry) -> None:
         """Store the entry's files as the run's artifacts."""
 
     def confirm_files(self, runs: Sequence[Stored]) -> None:
         """Note that the runs' artifacts are in."""
 
     def amend(self, runs: Sequence[Stored]) -> None:
-        """Set the standing of complete runs. No gap is ever taken away."""
+        """Set the placing of complete runs. No gap is ever taken away."""
 
     def remove(self, run: Stored) -> None: ...
 

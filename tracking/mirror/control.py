@@ -39,11 +39,11 @@ class Mirror:
         self._follower = ExitStack()
 
     def __enter__(self) -> Self:
-        worker = self._follower.enter_context(_worker("follow", self._folder, self.uri))
-        listener = threading.Thread(target=self._relay_problems, args=[worker], daemon=True)
+        writer = self._follower.enter_context(_writer("follow", self._folder, self.uri))
+        listener = threading.Thread(target=self._relay_problems, args=[writer], daemon=True)
         listener.start()
         self._follower.callback(listener.join)
-        self._follower.callback(worker.kill)
+        self._follower.callback(writer.kill)
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -54,9 +54,9 @@ class Mirror:
         self._follower.close()
         return sync(self._folder, self.uri, patience)
 
-    def _relay_problems(self, worker: subprocess.Popen[str]) -> None:
+    def _relay_problems(self, writer: subprocess.Popen[str]) -> None:
         told: set[str] = set()
-        for line in worker.stdout or ():
+        for line in writer.stdout or ():
             if line.startswith(PROBLEM) and line not in told and len(told) < _MOST_WARNINGS:
                 told.add(line)
                 problem = _sentence(self._folder, self.uri, "is behind", line)
@@ -70,8 +70,8 @@ def sync(
 
     Waits as long as there is progress, but no more than `patience` seconds.
     """
-    with _worker("complete", folder, uri, experiment or "") as worker:
-        problem = _wait(worker, folder, uri, math.inf if patience is None else patience)
+    with _writer("complete", folder, uri, experiment or "") as writer:
+        problem = _wait(writer, folder, uri, math.inf if patience is None else patience)
     bookmark = Bookmark.read(folder, uri)
     link = runs_link(uri, bookmark.experiment_id)
     if not problem:
@@ -88,7 +88,7 @@ def _sentence(folder: Path, uri: str, state: str, problem: str) -> str:
 
 
 @contextmanager
-def _worker(
+def _writer(
     job: str, folder: Path, uri: str, experiment: str = ""
 ) -> Iterator[subprocess.Popen[str]]:
     arguments = [job, str(folder.absolute()), str(os.getpid()), experiment]
@@ -100,35 +100,35 @@ def _worker(
         "OPENBLAS_NUM_THREADS": "1",
     }
     with subprocess.Popen(
-        [sys.executable, "-Pm", "tracking.mirror.worker", *arguments],
+        [sys.executable, "-Pm", "tracking.mirror.writer", *arguments],
         env=os.environ | OFFLINE | settings,
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         text=True,
         process_group=0,  # out of reach of the terminal's Ctrl-C
-    ) as worker:
+    ) as writer:
         try:
-            yield worker
+            yield writer
         finally:
-            worker.kill()
+            writer.kill()
 
 
-def _wait(worker: subprocess.Popen[str], folder: Path, uri: str, patience: float) -> str:
-    """Why the worker did not succeed, or nothing."""
+def _wait(writer: subprocess.Popen[str], folder: Path, uri: str, patience: float) -> str:
+    """Why the writer did not succeed, or nothing."""
     # A database driver can wait on a silent server for ever. SQLite has a timeout of its own.
     tolerated = math.inf if sqlite_path(uri) else answer_seconds() + 4
     started = moved = noticed = time.monotonic()
     last_bookmark, last_cpu = Bookmark(), 0.0
     while (left := started + patience - time.monotonic()) > 0:
         with suppress(subprocess.TimeoutExpired):
-            output, _ = worker.communicate(timeout=min(left, 0.5))
-            if not worker.returncode:
+            output, _ = writer.communicate(timeout=min(left, 0.5))
+            if not writer.returncode:
                 return ""
             last_line = redact(output.strip().rpartition("\n")[2])  # a crash's says most, too
-            return last_line or f"the logging process ended with status {worker.returncode}"
+            return last_line or f"the logging process ended with status {writer.returncode}"
         clock, bookmark = time.monotonic(), Bookmark.read(folder, uri)
-        cpu = sum(psutil.Process(worker.pid).cpu_times()[:2])
+        cpu = sum(psutil.Process(writer.pid).cpu_times()[:2])
         if bookmark != last_bookmark or cpu > last_cpu + 0.1:
             moved, last_bookmark, last_cpu = clock, bookmark, cpu
         elif clock - moved > tolerated:

@@ -8,7 +8,7 @@ after the sweep's end. No other key orders runs for someone who does not open ou
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 
-from tracking.mirror.entries import evenly
+from tracking.mirror.solves import evenly
 from tracking.record import Plan
 
 PAGE = 100

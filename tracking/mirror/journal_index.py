@@ -8,8 +8,8 @@ from pathlib import Path
 from qkp.problem import InputError
 from tracking.journal import read_entries
 from tracking.mirror import first_page
-from tracking.mirror.contract import Entry, now
-from tracking.mirror.entries import method_colours
+from tracking.mirror.contract import RunEntry, now
+from tracking.mirror.solves import method_colours
 from tracking.mirror.summaries import plan_key
 from tracking.record import Label, Plan, Record, stable_hash
 
@@ -64,7 +64,7 @@ class JournalIndex:
     def key(self, run_id: str) -> str:
         return self._scope + run_id
 
-    def scoped(self, entry: Entry) -> Entry:
+    def scoped(self, entry: RunEntry) -> RunEntry:
         """The entry as it goes into the experiment, where other sweeps may have their own."""
         if not self._scope:
             return entry

@@ -7,9 +7,9 @@ from uuid import uuid4
 
 from tracking.mirror import sqlite_file
 from tracking.mirror.bookmark import Bookmark, sole_mirror
-from tracking.mirror.contract import GAPS, Entry, Standing, Store, Stored
-from tracking.mirror.entries import solve_digest, solve_entry, true_start
+from tracking.mirror.contract import GAPS, Placing, RunEntry, Store, Stored
 from tracking.mirror.journal_index import JournalIndex
+from tracking.mirror.solves import solve_digest, solve_entry, true_start
 from tracking.mirror.sqlite_store import KNOWN_SCHEMAS, SqliteStore
 from tracking.mirror.summaries import summary_entries
 from tracking.record import Record
@@ -82,7 +82,7 @@ class Reconciler:
 
     def _log_solves(
         self, gaps: dict[str, dict[str, float]], dates: dict[Hashable, int] | None
-    ) -> Iterator[Entry]:
+    ) -> Iterator[RunEntry]:
         """Log all but their files, and return the entries whose files are still to be sent."""
         offset = self._compared
         records = self._journal.records(offset)
@@ -93,12 +93,12 @@ class Reconciler:
                 start = None if dates is None else dates.get(run_id, true_start(record))
                 digest = solve_digest(record, *self._journal.label(record))
                 run = self._held(self._journal.key(run_id), digest, start)
-                known = run.standing.gaps if run else {}
-                standing = Standing.of(gaps.get(run_id, known), self._journal.colour(run_id))
-                if run is None or known.keys() - standing.gaps.keys():
-                    entries.append(self._entry(record, standing).dated(start or true_start(record)))
-                elif standing != run.standing:
-                    amended.append(run._replace(standing=standing))
+                known = run.placing.gaps if run else {}
+                placing = Placing.of(gaps.get(run_id, known), self._journal.colour(run_id))
+                if run is None or known.keys() - placing.gaps.keys():
+                    entries.append(self._entry(record, placing).dated(start or true_start(record)))
+                elif placing != run.placing:
+                    amended.append(run._replace(placing=placing))
             self._write(entries)
             if amended:
                 self._store.amend(amended)
@@ -112,13 +112,13 @@ class Reconciler:
             self._mark(self._compared)
         return self._solves_without_files(offset)
 
-    def _solves_without_files(self, offset: int) -> Iterator[Entry]:
+    def _solves_without_files(self, offset: int) -> Iterator[RunEntry]:
         if any(run.lacks_files for run in self._stored.values()):
             for record, _ in self._journal.records(offset):
                 if (run := self._stored[self._journal.key(record.run_id)]).lacks_files:
-                    yield self._entry(record, run.standing)
+                    yield self._entry(record, run.placing)
 
-    def _send_files(self, entries: Iterator[Entry]) -> None:
+    def _send_files(self, entries: Iterator[RunEntry]) -> None:
         """Files go last, so that an artifact store that refuses or stalls holds up no metric."""
         owed = (entry for entry in entries if self._stored[entry.key].lacks_files)
         cause, in_a_row = "", 0
@@ -140,8 +140,8 @@ class Reconciler:
         if cause:
             raise FilesRefused(f"it has the runs' metrics, but not all their files: {cause}")
 
-    def _entry(self, record: Record, standing: Standing) -> Entry:
-        return self._journal.scoped(solve_entry(record, *self._journal.label(record), standing))
+    def _entry(self, record: Record, placing: Placing) -> RunEntry:
+        return self._journal.scoped(solve_entry(record, *self._journal.label(record), placing))
 
     def _held(self, key: str, digest: str, start: int | None) -> Stored | None:
         """The stored run, if it has that content and that start. ``None`` allows any start."""
@@ -149,11 +149,11 @@ class Reconciler:
         fits = run and run.complete and run.digest == digest and start in (None, run.start)
         return run if fits else None
 
-    def _write(self, entries: list[Entry]) -> None:
+    def _write(self, entries: list[RunEntry]) -> None:
         if entries:
             ids = self._store.write([(entry, self._stored.get(entry.key)) for entry in entries])
             for mlflow_id, new in zip(ids, entries, strict=True):
-                state = new.digest, new.standing, new.start, bool(new.files)
+                state = new.digest, new.placing, new.start, bool(new.files)
                 self._stored[new.key] = Stored(mlflow_id, new.key, *state)
 
     def _mark(self, offset: int) -> None:

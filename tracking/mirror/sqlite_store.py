@@ -17,10 +17,10 @@ from tracking.mirror.contract import (
     FILES_TAG,
     FINGERPRINT_TAG,
     GAPS,
-    STANDING_TAGS,
-    Entry,
+    PLACING_TAGS,
+    Placing,
     Point,
-    Standing,
+    RunEntry,
     Stored,
     now,
 )
@@ -44,15 +44,15 @@ class SqliteStore:
         for name in GAPS:
             for mlflow_id, value in self._values("latest_metrics", name).items():
                 gaps[mlflow_id][name] = value
-        tags = {tag: self._values("tags", tag) for tag in STANDING_TAGS}
+        tags = {tag: self._values("tags", tag) for tag in PLACING_TAGS}
         starts = self._values("tags", FINGERPRINT_TAG, "start_time")
         lack_files = self._values("tags", FILES_TAG)
         for id_, fingerprint in self._values("tags", FINGERPRINT_TAG).items():
             key, _, digest = fingerprint.partition(":")
-            standing = Standing(gaps[id_], {tag: tags[tag].get(id_, "") for tag in tags})
-            yield Stored(id_, key, digest, standing, starts.get(id_, 0), id_ in lack_files)
+            placing = Placing(gaps[id_], {tag: tags[tag].get(id_, "") for tag in tags})
+            yield Stored(id_, key, digest, placing, starts.get(id_, 0), id_ in lack_files)
 
-    def write(self, entries: Sequence[tuple[Entry, Stored | None]]) -> list[str]:
+    def write(self, entries: Sequence[tuple[RunEntry, Stored | None]]) -> list[str]:
         runs = {old.mlflow_id if old else self._new_id(new): new for new, old in entries}
         # A run that only moves in the list, or loses a gap, keeps all that a person gave it.
         kept = {old.mlflow_id for new, old in entries if old and old.digest == new.digest}
@@ -74,10 +74,10 @@ class SqliteStore:
             )
             self._put_texts("params", ((id_, run.params) for id_, run in runs.items()))
             self._put_texts("tags", ((id_, run.all_tags) for id_, run in runs.items()))
-            self._put_points((id_, r.points + r.standing.points(r.end)) for id_, r in runs.items())
+            self._put_points((id_, r.points + r.placing.points(r.end)) for id_, r in runs.items())
         return list(runs)
 
-    def upload(self, run: Stored, entry: Entry) -> None:
+    def upload(self, run: Stored, entry: RunEntry) -> None:
         entry.save_files(self._artifacts / run.mlflow_id)
 
     def confirm_files(self, runs: Sequence[Stored]) -> None:
@@ -86,9 +86,9 @@ class SqliteStore:
 
     def amend(self, runs: Sequence[Stored]) -> None:
         with self._database:
-            self._delete("metrics", ((r.mlflow_id, gap) for r in runs for gap in r.standing.gaps))
-            self._put_texts("tags", ((run.mlflow_id, run.standing.tags) for run in runs))
-            self._put_points((run.mlflow_id, run.standing.points(now())) for run in runs)
+            self._delete("metrics", ((r.mlflow_id, gap) for r in runs for gap in r.placing.gaps))
+            self._put_texts("tags", ((run.mlflow_id, run.placing.tags) for run in runs))
+            self._put_points((run.mlflow_id, run.placing.points(now())) for run in runs)
 
     def remove(self, run: Stored) -> None:
         with self._database as database:
@@ -118,7 +118,7 @@ class SqliteStore:
             )
         return str(number)
 
-    def _new_id(self, entry: Entry) -> str:
+    def _new_id(self, entry: RunEntry) -> str:
         """Runs that finish together get nearby ids: random ones touch a page of every index."""
         row = stable_hash(self.experiment_id, entry.params.get("group"))[:10]
         return f"{row}{entry.params.get('repetition', ''):0>6}{stable_hash(entry.key)}"[-32:]

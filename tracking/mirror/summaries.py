@@ -8,8 +8,9 @@ from pathlib import Path
 from statistics import fmean, median
 
 from qkp.problem import Status
-from tracking.mirror.contract import GAPS, Entry, Standing
-from tracking.mirror.entries import (
+from tracking.mirror.contract import GAPS, Placing, RunEntry
+from tracking.mirror.first_page import REPORT
+from tracking.mirror.solves import (
     cell_params,
     final_points,
     limit_params,
@@ -18,7 +19,6 @@ from tracking.mirror.entries import (
     run_name,
     texts,
 )
-from tracking.mirror.first_page import REPORT
 from tracking.record import Label, Plan, stable_hash
 from tracking.rows import Outcome, Row
 from tracking.store import redact
@@ -32,7 +32,9 @@ def plan_key(plan: Plan) -> str:
     return stable_hash(list(plan.runs))
 
 
-def summary_entries(folder: Path, outcome: Outcome, dates: dict[Hashable, int]) -> Iterator[Entry]:
+def summary_entries(
+    folder: Path, outcome: Outcome, dates: dict[Hashable, int]
+) -> Iterator[RunEntry]:
     """The cells, then the sweep."""
     plan, prefix = outcome.plan, plan_key(outcome.plan)
     labels: dict[tuple[str, str], list[Label]] = defaultdict(list)
@@ -45,11 +47,11 @@ def summary_entries(folder: Path, outcome: Outcome, dates: dict[Hashable, int]) 
     for cell in labels:
         key = f"{prefix}/{stable_hash(cell)}"
         entry = _cell_entry(key, plan, labels[cell], rows[cell], dates[cell])
-        yield replace(entry, standing=Standing.of({}, colours[cell[1]]))
+        yield replace(entry, placing=Placing.of({}, colours[cell[1]]))
     yield _sweep_entry(f"{prefix}/sweep", folder, outcome, dates[REPORT])
 
 
-def _cell_entry(key: str, plan: Plan, labels: list[Label], rows: list[Row], time: int) -> Entry:
+def _cell_entry(key: str, plan: Plan, labels: list[Label], rows: list[Row], time: int) -> RunEntry:
     label = labels[0]
     shared = {
         name: value
@@ -75,7 +77,7 @@ def _cell_entry(key: str, plan: Plan, labels: list[Label], rows: list[Row], time
     return _entry(key, name, time, texts(params), tags, metrics, {})
 
 
-def _sweep_entry(key: str, folder: Path, outcome: Outcome, time: int) -> Entry:
+def _sweep_entry(key: str, folder: Path, outcome: Outcome, time: int) -> RunEntry:
     plan = outcome.plan
     params = limit_params(plan.limits, plan.quick)
     params |= {"master_seed": plan.seed, "reference": plan.reference}
@@ -112,9 +114,9 @@ def _entry(
     tags: dict[str, str],
     metrics: dict[str, float],
     files: dict[str, Path],
-) -> Entry:
+) -> RunEntry:
     contents = {name: hashlib.sha256(path.read_bytes()).hexdigest() for name, path in files.items()}
-    return Entry(
+    return RunEntry(
         key=key,
         digest=stable_hash(name, params, tags, metrics, contents),
         name=name,
@@ -125,5 +127,5 @@ def _entry(
         tags=tags,
         points=final_points(metrics, time),
         files={**files},
-        standing=Standing.of({}, "#000000"),
+        placing=Placing.of({}, "#000000"),
     )

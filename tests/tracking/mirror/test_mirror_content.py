@@ -24,8 +24,8 @@ from tests.tracking.mlflow_support import (
 from tracking.colours import METHOD_COLOURS
 from tracking.mirror import first_page
 from tracking.mirror.contract import COLOUR_TAG, FILES_TAG
-from tracking.mirror.entries import MAX_TRACE_POINTS
 from tracking.mirror.reconcile import FilesRefused
+from tracking.mirror.solves import MAX_TRACE_POINTS
 from tracking.store import tracking_uri
 
 pytestmark = pytest.mark.xdist_group("mlflow")

@@ -9,7 +9,7 @@ from itertools import cycle
 
 from qkp.problem import Limits, Result
 from tracking.colours import METHOD_COLOURS
-from tracking.mirror.contract import GAPS, Entry, Point, Standing
+from tracking.mirror.contract import GAPS, Placing, Point, RunEntry
 from tracking.record import Label, Machine, Plan, Record, stable_hash
 from tracking.rows import shortfall
 
@@ -31,7 +31,7 @@ def true_start(record: Record) -> int:
     return round(record.started * 1000)
 
 
-def solve_entry(record: Record, label: Label, quick: bool, standing: Standing) -> Entry:
+def solve_entry(record: Record, label: Label, quick: bool, placing: Placing) -> RunEntry:
     spec, result = record.spec, record.result
     start = true_start(record)
     end = start + round(result.seconds * 1000)
@@ -66,7 +66,7 @@ def solve_entry(record: Record, label: Label, quick: bool, standing: Standing) -
     }
     # A file's name says more than its row's; a generated instance's only adds a long seed.
     where = label.instance if label.instance.startswith(label.group) else label.group
-    return Entry(
+    return RunEntry(
         key=record.run_id,
         digest=solve_digest(record, label, quick),
         name=run_name(label.method, f"{where} #{label.repetition}", quick),
@@ -77,7 +77,7 @@ def solve_entry(record: Record, label: Label, quick: bool, standing: Standing) -
         tags=texts(tags),
         points=[*final_points(metrics, end), *_curves(result, start)],
         files={**files},
-        standing=standing,
+        placing=placing,
     )
 
 
