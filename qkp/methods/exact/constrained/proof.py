@@ -1,0 +1,81 @@
+"""What `exact` does with an instance that has features."""
+
+import math
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from qkp.methods.exact.constrained.tree import Tree
+from qkp.methods.hybrid import constrained as hybrid
+from qkp.methods.hybrid.constrained import Best, Heuristic, Model, Plain, Prices
+from qkp.problem import Answer, Instance, Limits, Status, available_memory
+
+SLICE = 2e7  # the tree's work between two turns of the heuristic, and two reports of the bound
+HEURISTIC_SHARE = 0.15  # of the tree's work, once there is an answer; until then, as much again
+FRONTIER_SHARE = 0.5  # of the memory
+
+
+def solve_constrained(
+    instance: Instance, limits: Limits, seed: int, *, start: str, plain: Plain
+) -> Answer:
+    """`plain` takes over if presolving leaves a plain instance."""
+    model = hybrid.presolved(instance)
+    if model is None:
+        return Answer(None, status=Status.INFEASIBLE, metrics={"nodes": 0})
+    if answer := hybrid.solve_as_plain(instance, model, plain, limits, seed):
+        return answer
+    answer = _search(instance, model, limits, seed, start)
+    if (
+        answer.status.finished
+        and instance._profit_error
+        and not instance.objective(answer.items or ())
+    ):
+        return replace(answer, bound=0) if _nothing_pays(instance, limits) else answer
+    return answer
+
+
+def _nothing_pays(instance: Instance, limits: Limits) -> bool:
+    """Whether no answer is worth more than 0, even if all rounding of profits went against it.
+
+    An optimum of 0 leaves no relative gap in which a bound could hold that rounding.
+    """
+    has_profit = (instance.linear != 0) | (np.diff(instance.pairs.indptr) > 0)
+    model = hybrid.presolved(instance, bonus=has_profit * math.ceil(instance._profit_error))
+    assert model is not None
+    return _search(instance, model, limits, 0, "empty").bound == instance._bound(0)
+
+
+def _search(instance: Instance, model: Model, limits: Limits, seed: int, start: str) -> Answer:
+    """The tree and the heuristic take turns."""
+    best, prices = Best(instance, model), Prices.initial(model)
+    heuristic, work = None, hybrid.default_work(model)
+    if start == "hybrid" and not best.proven:
+        heuristic = Heuristic(model, best, prices, seed, limits.threads, work)
+    tree = Tree(model, best, prices, int(FRONTIER_SHARE * available_memory(limits)))
+    while not tree.stopped:
+        if heuristic:
+            heuristic.run(work)
+        before = tree.work
+        tree.run(before + SLICE)
+        work += (tree.work - before) * (1 if best.items is None else HEURISTIC_SHARE)
+
+    answer = replace(best.answer(), metrics={"nodes": tree.nodes})
+    if best.proven:
+        return replace(answer, status=Status.INFEASIBLE) if best.items is None else answer
+    if tree.frontier.full:
+        message = "the open nodes outgrew their memory"
+        return replace(answer, status=Status.MEMORY_LIMIT, message=message)
+    return replace(answer, status=Status.TIME_LIMIT)
+
+
+def warm_up_constrained(instance: Instance, start: str) -> None:
+    """Compile what `instance` can need."""
+    _warm_up_tree()
+    if start == "hybrid":
+        hybrid.warm_up_constrained(instance)
+
+
+@cache
+def _warm_up_tree() -> None:
+    solve_constrained(hybrid.sample(), Limits(), 0, start="empty", plain=lambda *_: Answer(None))

@@ -1,0 +1,155 @@
+"""Branch and bound: propagate, bound, fix items, then split by the count or by one item."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from qkp.methods.exact.constrained.estimates import (
+    Estimate,
+    Inheritance,
+    convex_estimate,
+    linear_estimate,
+)
+from qkp.methods.exact.frontier import Frontier
+from qkp.methods.hybrid.constrained import (
+    COUNT_ROW,
+    FREE,
+    IN,
+    OUT,
+    Best,
+    Decisions,
+    Model,
+    Prices,
+    entries,
+    propagate,
+    restrict,
+    within,
+)
+from qkp.problem import Mask, current_deadline
+
+# The largest model for the convex bound, whose factorisation cannot be interrupted.
+CONVEX_ITEMS, CONVEX_COEFFICIENTS = 1000, 2**20
+DENSE_DEGREE = 16  # with so many partners to an item, the convex bound soon wins even from behind
+FIXED_ENOUGH = 0.25  # after fixing this share of the free items, bound again before splitting
+
+
+@dataclass(frozen=True, slots=True)
+class Branch:
+    """The answers that agree with `decisions` and have so many items, in the whole instance."""
+
+    decisions: Decisions
+    counts: tuple[int, int]
+    bound: int
+    inheritance: Inheritance | None = None  # None while the linear bound is the one in use
+    convex_from: int = CONVEX_ITEMS  # the number of free items at which to try the convex bound
+
+    @property
+    def promise(self) -> float:
+        return self.bound
+
+    @property
+    def nbytes(self) -> int:
+        return 1000 + self.decisions.nbytes + (self.inheritance.nbytes if self.inheritance else 0)
+
+
+class Tree:
+    """If any answer is worth ``best.needed`` or more, a best one lies in a branch of the frontier.
+
+    `work` estimates nanoseconds, as the heuristic's does.
+    """
+
+    def __init__(self, model: Model, best: Best, prices: Prices, memory: int) -> None:
+        self._root, self._best, self._prices = model, best, prices
+        self.nodes, self.work = 0, 0.0
+        self.frontier: Frontier[Branch] = Frontier(memory)
+        everything = np.full(model.items.size, FREE, np.int8)
+        counts = (int(side[COUNT_ROW]) + model.packed.size for side in (model.lower, model.upper))
+        self.frontier.extend([Branch(everything, (next(counts), next(counts)), best.bound)])
+
+    @property
+    def stopped(self) -> bool:
+        return self._best.proven or self.frontier.full or current_deadline().expired()
+
+    def run(self, work: float) -> None:
+        """Search until `work` in all is done or it has `stopped`, and pass on the bound."""
+        best, frontier = self._best, self.frontier
+        while frontier and self.work < work and not self.stopped:
+            branch = frontier.pop()
+            if branch.bound >= best.needed:
+                self.nodes += 1
+                frontier.extend(
+                    [each for each in self._expand(branch) if each.bound >= best.needed]
+                )
+        best.tighten(frontier.bound if frontier else best.needed - 1)
+
+    def _expand(self, branch: Branch) -> list[Branch]:
+        lower, upper = self._root.lower.copy(), self._root.upper.copy()
+        lower[COUNT_ROW], upper[COUNT_ROW] = (k - self._root.packed.size for k in branch.counts)
+        root, decisions = self._root._replace(lower=lower, upper=upper), branch.decisions.copy()
+        self.work += 2e5 + 5 * entries(root)
+        if not propagate(root, decisions):
+            return []
+        model, free = restrict(root, decisions), decisions == FREE
+        if not model.items.size:
+            self._best.offer(model, free[:0])
+            return []
+        if not (self.frontier or branch.inheritance) and 2 * model.items.size < free.size:
+            self._shrink(model, free)
+            return [replace(branch, decisions=decisions[free])]
+
+        estimate, branch = self._estimate(model, free, replace(branch, decisions=decisions))
+        if estimate is None or estimate.bound < self._best.needed_from(model):
+            return []
+        self._best.offer(model, estimate.point > 0.5)
+        return self._children(model, branch, estimate)
+
+    def _shrink(self, model: Model, free: Mask) -> None:
+        """Make the only branch the root, so that later ones do not pay for the decided items."""
+        root, (point, pairs, conflicts, rows) = self._root, self._prices
+        pairs, conflicts = pairs[within(root.pairs, free)], conflicts[within(root.conflicts, free)]
+        self._root, self._prices = model, Prices(point[free], pairs, conflicts, rows)
+
+    def _estimate(self, model: Model, free: Mask, branch: Branch) -> tuple[Estimate | None, Branch]:
+        """The bound that serves this branch best. Once convex, its children stay so."""
+        m, needed, linear = model.items.size, self._best.needed_from(model), None
+        if branch.inheritance is None:
+            self.work += 500 * entries(model)
+            linear = linear_estimate(self._root, free, model, self._prices, needed)
+            small = m <= branch.convex_from and m * model.lower.size <= CONVEX_COEFFICIENTS
+            if not small or (linear.probes < needed).sum() >= FIXED_ENOUGH * m:
+                return linear, branch
+        self.work += 3e5 + 100 * m**2 + m**3 / 5 + 500 * model.conflicts.to.size
+        convex = convex_estimate(self._root, free, model, branch.inheritance, needed)
+        sparse = model.pairs.to.size < DENSE_DEGREE * m
+        if (
+            linear
+            and convex
+            and linear.bound <= convex.bound
+            and (sparse or convex.bound == np.inf)
+        ):
+            return linear, replace(branch, convex_from=m // 2)
+        return convex, branch
+
+    def _children(self, model: Model, branch: Branch, estimate: Estimate) -> list[Branch]:
+        best, decisions, packed = self._best, branch.decisions, model.packed.size
+        hopeless = estimate.probes < best.needed_from(model)
+        if (hopeless[OUT] & hopeless[IN]).any():
+            return []
+        free, still_open = (decisions == FREE).nonzero()[0], ~(hopeless[OUT] | hopeless[IN])
+        decisions[free[hopeless[OUT]]], decisions[free[hopeless[IN]]] = IN, OUT
+        fewest, most = (k + packed for k in estimate.counts)
+        bound = min(branch.bound, best.whole(model, estimate.bound))
+        branch = Branch(decisions, (fewest, most), bound, estimate.inheritance, branch.convex_from)
+        if np.count_nonzero(still_open) <= (1 - FIXED_ENOUGH) * free.size:
+            return [branch]
+        if estimate.by_count and fewest < most:
+            k = min(max(int(estimate.point.sum()) + packed, fewest), most - 1)
+            return [replace(branch, counts=(fewest, k)), replace(branch, counts=(k + 1, most))]
+
+        item, children = np.where(still_open, estimate.urgency, -1).argmax(), []
+        for decision in (OUT, IN):
+            decided = decisions.copy()
+            decided[free[item]] = decision
+            probe = best.whole(model, estimate.probes[decision, item])
+            children.append(replace(branch, decisions=decided, bound=min(bound, probe)))
+        return children

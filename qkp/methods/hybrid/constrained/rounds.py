@@ -1,0 +1,146 @@
+"""Rounds of tabu search, with restarts. A large model is annealed, and searched core by core."""
+
+import numpy as np
+
+from qkp.methods.hybrid.constrained.best import Best
+from qkp.methods.hybrid.constrained.cooling import anneal
+from qkp.methods.hybrid.constrained.lists import owners, total
+from qkp.methods.hybrid.constrained.model import (
+    FREE,
+    IN,
+    OUT,
+    Model,
+    breakable_rows,
+    coefficient_scales,
+    profit_scale,
+    restrict,
+)
+from qkp.methods.hybrid.constrained.oscillation import Tables, Tactics, tables_of, tabu_search
+from qkp.methods.hybrid.rng import seeded
+from qkp.problem import Floats, Mask, current_deadline
+
+WHOLE_ITEMS = 400  # up to this size a step can afford to scan all the items
+MAX_COEFFICIENTS = 2**22  # in a walk's dense rows
+LONGEST_WALK = 5e7  # in work; a walk does not look at the clock
+PATIENCE = 8  # rounds without a gain, before a restart
+GROWING = 0.3  # the share of walks whose row penalties grow: equations need it, budgets do not
+
+# No one setting suits every instance, so each round draws its own from these ranges.
+CORE_ITEMS = (48, 400)
+CORE_NOISE = (0.01, 1.0)  # in `profit_scale`, on the choice of a core
+STEPS_PER_ITEM = (2, 12)
+TENURES = (8, 40)  # shorter ones cycle when profits have both signs
+PENALTIES = (0.02, 2.0)  # in `profit_scale`, for one typical item too many
+PACES = (0.02, 0.3)
+GROWTHS = (0.001, 0.1)
+CONFLICT_GROWTHS = (0.01, 0.1)
+
+
+class Rounds:
+    """One thread's search. It offers what it finds to `best`, and takes nothing from there.
+
+    `work` estimates its nanoseconds from counts alone, so a budget on it gives the same answer on
+    every machine.
+    """
+
+    def __init__(
+        self, model: Model, best: Best, prices: Floats, seed: list[int], anneal_work: float
+    ) -> None:
+        self.work = 0.0
+        self._model, self._best, self._prices = model, best, prices.copy()
+        self._random = np.random.RandomState(np.random.MT19937(seed))
+        self._rng = seeded(int(self._random.randint(2**62, dtype=np.int64)))
+        self._scale, self._squares = profit_scale(model), coefficient_scales(model)
+        self._largest = max(MAX_COEFFICIENTS // (1 + int(breakable_rows(model).sum())), 16)
+        small = model.items.size <= min(WHOLE_ITEMS, self._largest)
+        self._tables = tables_of(model) if small else None
+        self._anneal_work = anneal_work
+        self._current = np.zeros(model.items.size, np.bool_)
+        self._profit = best.offer(model, self._current)
+        self._stalled = PATIENCE
+
+    def run(self, work: float) -> None:
+        """Search until `work` in all is done, the answer is proven, or the time is up."""
+        while self.work < work and not (self._best.proven or current_deadline().expired()):
+            if self._stalled >= PATIENCE:
+                self._restart()
+            elif self._tables:
+                self._consider(self._walk_whole(self._tables))
+            else:
+                self._consider(self._walk_core())
+
+    def _restart(self) -> None:
+        model, self._stalled = self._model, 0
+        if self._tables:
+            self._current = self._random.rand(model.items.size) < self._current.mean()
+        else:
+            work, self._anneal_work = self._anneal_work, 2 * self._anneal_work
+            self._current = anneal(model, self._prices, self._scale, self._squares, work, self._rng)
+            self.work += work
+        self._profit = self._best.offer(model, self._current)
+
+    def _consider(self, chosen: Mask) -> None:
+        """Go on from `chosen` unless it is worse than the current answer."""
+        profit, before = self._best.offer(self._model, chosen), self._profit
+        gained = profit is not None and (before is None or profit > before)
+        self._stalled = 0 if gained else self._stalled + 1
+        if gained or before is None or profit == before:
+            self._current, self._profit = chosen, profit
+
+    def _walk_whole(self, tables: Tables) -> Mask:
+        """A walk from the current answer, with a few items exchanged at random."""
+        start = self._current.copy()
+        inside, outside = start.nonzero()[0], (~start).nonzero()[0]
+        count = int(self._any_scale(1, 2 + min(inside.size, outside.size) / 2))
+        start[self._random.permutation(inside)[:count]] = False
+        start[self._random.permutation(outside)[:count]] = True
+        return self._walk(tables, start)
+
+    def _walk_core(self) -> Mask:
+        """A walk on the items that are cheapest to flip, with all others as they are."""
+        model, n, decisions = self._model, self._current.size, self._current.astype(np.int8)
+        size = min(int(self._any_scale(*CORE_ITEMS)), self._largest)
+        noise = self._scale * self._any_scale(*CORE_NOISE) * self._random.gumbel(size=n)
+        decisions[np.argsort(self._losses() + noise, kind="stable")[:size]] = FREE
+        decisions[total(model.conflicts, decisions == IN, n) > 0] = OUT
+        core, free = restrict(model, decisions), decisions == FREE
+        self.work += 200 * n + 20 * model.columns.to.size + 3 * model.pairs.to.size + 10 * size**2
+        chosen = decisions == IN
+        if free.any():
+            chosen[free] = self._walk(tables_of(core), self._current[free])
+        return chosen
+
+    def _losses(self) -> Floats:
+        """What each flip costs at the rows' prices: more if it clashes, less if it mends a rule."""
+        model, chosen, n = self._model, self._current, self._current.size
+        _, row, coefficient = model.columns
+        item, side = owners(model.columns), np.where(chosen, -1, 1)
+        gain = model.linear + total(model.pairs, chosen, n)
+        cost = np.bincount(item, self._prices[row] * coefficient, n)
+        usage = total(model.columns, chosen, model.lower.size)
+        excess = (usage > model.upper).astype(int) - (usage < model.lower)
+        mends = side * np.bincount(item, excess[row] * np.sign(coefficient), n) < 0
+        mends &= self._random.rand(n) < 0.5  # a core of such flips alone could exchange nothing
+        clashes = side * total(model.conflicts, chosen, n)
+        losses: Floats = side * (cost - gain) + self._scale * (clashes - mends)
+        return losses
+
+    def _walk(self, tables: Tables, start: Mask) -> Mask:
+        rows, n = tables.kept, start.size
+        tactics = Tactics(
+            prices=self._prices[rows],
+            penalties=self._any_scale(*PENALTIES) * self._scale / self._squares[rows],
+            growth=1 + self._any_scale(*GROWTHS) * (self._random.rand() < GROWING),
+            pace=self._any_scale(*PACES),
+            conflict_penalty=0.1 * self._scale,
+            conflict_growth=1 + self._any_scale(*CONFLICT_GROWTHS),
+            tenure=min(int(self._any_scale(*TENURES)), 1 + n // 2),
+        )
+        step_work = 30 + n * (2 + 0.4 * tables.lower.size) + 10 * tables.lower.size
+        steps = int(min(self._any_scale(*STEPS_PER_ITEM) * n, 1 + LONGEST_WALK / step_work))
+        self.work += 100_000 + steps * step_work
+        return tabu_search(tables, start, tactics, steps, self._rng)
+
+    def _any_scale(self, low: float, high: float) -> float:
+        """A number between the two, with the same chance for each order of magnitude."""
+        return float(low * (high / low) ** self._random.rand())
