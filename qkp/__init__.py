@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from qkp.harness import solve, solve_capacities
     from qkp.io import read, read_all, write
     from qkp.methods.rollout import DecisionProblem, Trajectory, rollout
+    from qkp.methods.solvers import to_bqm, to_qubo
     from qkp.problem import (
         Answer,
         InputError,
@@ -26,7 +27,7 @@ else:
     def __getattr__(name: str) -> object:
         if name not in __all__:
             raise AttributeError(f"module 'qkp' has no attribute {name!r}")
-        homes = "problem", "io", "collections", "harness", "methods.rollout"
+        homes = "problem", "io", "collections", "harness", "methods.rollout", "methods.solvers"
         packages = (import_module(f"qkp.{home}") for home in homes)
         return next(getattr(package, name) for package in packages if name in package.__all__)
 
@@ -52,5 +53,7 @@ __all__ = [
     "solve",
     "solve_capacities",
     "supports",
+    "to_bqm",
+    "to_qubo",
     "write",
 ]

@@ -1,11 +1,25 @@
 """The simplest baseline."""
 
+import numpy as np
+
 from qkp.kernels import empty, fill
-from qkp.problem import Answer, Instance, Limits
+from qkp.methods.baselines.constrained_fill import complete, start_of
+from qkp.problem import ALL_FEATURES, Answer, Instance, Limits
+
+FEATURES = ALL_FEATURES
 
 
 def solve(instance: Instance, limits: Limits, seed: int) -> Answer:
     """Pack the item of most marginal profit per weight, until none fits."""
-    _, picks, profits = fill(instance._problem, empty(instance._problem))
+    problem = instance._problem
+    if instance.features:
+        filled, feasible = complete(problem, *start_of(instance))
+        return Answer(np.flatnonzero(filled.sack.packed) if feasible else None)
+    _, picks, profits = fill(problem, empty(problem))
     objectives = profits / 10.0**instance._profit_digits
     return Answer(picks, trace={"pick": picks.tolist(), "objective": objectives.tolist()})
+
+
+def warm_up_for(instance: Instance) -> None:
+    if instance.features:
+        solve(Instance.from_matrix([[1]], [1], 1).with_fixed(required=[0]), Limits(), 0)

@@ -1,14 +1,14 @@
 """The Lagrangian baseline."""
 
+import math
 from typing import Annotated
 
 import numpy as np
-from annotated_types import Interval
 
 from qkp.collections import generate
-from qkp.kernels import whole_bound
+from qkp.kernels import empty, fitting, network, proven_bound
 from qkp.methods.baselines.descent import descend
-from qkp.problem import Answer, Instance, Limits
+from qkp.problem import Answer, Bounds, Instance, Limits
 
 
 def solve(
@@ -16,17 +16,20 @@ def solve(
     limits: Limits,
     seed: int,
     *,
-    iterations: Annotated[int, Interval(ge=1, le=1_000_000)] = 100,
+    iterations: Annotated[int, Bounds(ge=1, le=1_000_000)] = 100,
 ) -> Answer:
     """Subgradient descent on the Lagrangian dual, with a greedy repair of every maximiser."""
-    packed, multipliers, duals, profits = descend(instance._problem, iterations)
+    problem = instance._problem
+    packed, multipliers, duals, profits = descend(problem, iterations)
+    items, best = fitting(problem, empty(problem)), multipliers[duals.argmin()]
+    bound = proven_bound(problem, network(problem), items, problem.linear, problem.capacity, best)
     profit_scale, weight_scale = 10.0**instance._profit_digits, 10.0**instance._weight_digits
     trace = {
         "multiplier": (multipliers * (weight_scale / profit_scale)).tolist(),
         "dual": (duals / profit_scale).tolist(),
         "objective": (profits / profit_scale).tolist(),
     }
-    return Answer(np.flatnonzero(packed), instance._profit(whole_bound(duals.min())), trace=trace)
+    return Answer(np.flatnonzero(packed), instance._bound(math.floor(bound)), trace=trace)
 
 
 def warm_up(iterations: int) -> None:

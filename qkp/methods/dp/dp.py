@@ -9,5 +9,6 @@ from qkp.problem import Answer, Instance, Limits
 
 def solve(instance: Instance, limits: Limits, seed: int) -> Answer:
     """Fomeni and Letchford's dynamic programming heuristic, with one set of items per weight."""
-    sack = best_of_table(instance._problem, limits, foresight=False)
-    return Answer(np.flatnonzero(fill_up_and_exchange(instance._problem, sack).packed))
+    sack, message = best_of_table(instance._problem, limits, foresight=False)
+    sack = fill_up_and_exchange(instance._problem, sack)
+    return Answer(np.flatnonzero(sack.packed), message=message)

@@ -9,5 +9,6 @@ from qkp.problem import Answer, Instance, Limits
 
 def solve(instance: Instance, limits: Limits, seed: int) -> Answer:
     """The dynamic program, valuing a set also by its pairs with the items still to come."""
-    sack = best_of_table(instance._problem, limits, foresight=True)
-    return Answer(np.flatnonzero(remove_and_fill_up(instance._problem, sack).packed))
+    sack, message = best_of_table(instance._problem, limits, foresight=True)
+    sack = remove_and_fill_up(instance._problem, sack)
+    return Answer(np.flatnonzero(sack.packed), message=message)

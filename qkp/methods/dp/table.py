@@ -25,8 +25,8 @@ class Table(NamedTuple):
     size: NDArray[np.int32]
 
 
-def table_bytes(n: int, capacity: int) -> int:
-    return (capacity + 1) * (8 * -(-n // 64) + 8 + 4)
+def row_bytes(n: int) -> int:
+    return 8 * -(-n // 64) + 8 + 4
 
 
 @kernel
@@ -70,7 +70,7 @@ def _open_rows(table: Table, heaviest: int, reach: int) -> int:
 def _consider(problem: Problem, table: Table, item: int, heaviest: int, foresight: bool) -> None:
     """Offer each row the set of a lighter row plus `item`. On a tie the larger set stays.
 
-    With `foresight`, a set also sizes half of its pairs with the *plan*: the next items in order
+    With `foresight`, a set also counts half of its pairs with the *plan*: the next items in order
     that use up the row's room. Rows go from heavy to light, so the plan only grows.
     """
     bits, profits, sizes = table

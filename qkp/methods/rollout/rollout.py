@@ -1,11 +1,12 @@
 """The paper's method, in both readings, and the variants that it lists as future work."""
 
+import sys
 from typing import Annotated, Literal
 
 import numpy as np
-from annotated_types import Ge, Interval
 
 from qkp.kernels import MAX_MULTIPLIER, empty, fill
+from qkp.methods.rollout.constrained import constrained_rollout
 from qkp.methods.rollout.lookahead import GREEDY, LAGRANGIAN, LP, Lookahead
 from qkp.methods.rollout.steps import (
     BUNDLE,
@@ -16,7 +17,7 @@ from qkp.methods.rollout.steps import (
     extended_rollout,
     paper_rollout,
 )
-from qkp.problem import Answer, InputError, Instance, Limits
+from qkp.problem import ALL_FEATURES, Answer, Bounds, Feature, InputError, Instance, Limits
 
 CANDIDATES = 10
 MAX_SEQUENCES = 1_000_000  # per step
@@ -30,20 +31,22 @@ def solve(
     seed: int,
     *,
     reading: Literal["printed", "corrected"] = "printed",
-    step: Annotated[float, Ge(0)] = 1.0,
-    multiplier: Annotated[float, Ge(0)] = 0.0,
+    step: Annotated[float, Bounds(ge=0)] = 1.0,
+    multiplier: Annotated[float, Bounds(ge=0)] = 0.0,
     update: Literal["constant", "polyak", "bundle"] = "constant",
     base: Literal["lagrangian", "greedy", "lp"] = "lagrangian",
-    lookahead: Annotated[int, Interval(ge=1, le=20)] = 1,
-    candidates: Annotated[int, Ge(1)] = CANDIDATES,
+    lookahead: Annotated[int, Bounds(ge=1, le=20)] = 1,
+    candidates: Annotated[int, Bounds(ge=1)] = CANDIDATES,
 ) -> Answer:
     """The paper's rollout on a Lagrangian cost-to-go, by default as printed there."""
+    if instance.features:
+        return constrained_rollout(instance, lookahead, candidates)
     problem, printed = instance._problem, reading == "printed"
     # A multiplier is profit per weight, and a constant step is multiplier per weight.
     profit_digits, weight_digits = instance._profit_digits, instance._weight_digits
-    multiplier = min(multiplier * 10.0 ** (profit_digits - weight_digits), MAX_MULTIPLIER)
+    multiplier = _in_whole_units(multiplier, profit_digits - weight_digits)
     if update == "constant":
-        step = min(step * 10.0 ** (profit_digits - 2 * weight_digits), MAX_MULTIPLIER)
+        step = _in_whole_units(step, profit_digits - 2 * weight_digits)
     if (base, update, lookahead) == ("lagrangian", "constant", 1):
         steps = paper_rollout(problem, printed, multiplier, step)
         return Answer(steps.pick, trace=_trace(instance, steps, base))
@@ -56,6 +59,16 @@ def solve(
     steps = extended_rollout(problem, rule, multiplier, step, search)
     items = np.flatnonzero(search.best) if base == "greedy" else steps.pick
     return Answer(items, trace=_trace(instance, steps, base))
+
+
+def features(base: str, **_: object) -> frozenset[Feature]:
+    """The other bases rest on a minimum cut and on one multiplier."""
+    return ALL_FEATURES if base == "greedy" else frozenset()
+
+
+def warm_up_for(instance: Instance, **_: object) -> None:
+    if instance.features:
+        constrained_rollout(Instance.from_matrix([[-1]], [1], 1), 1, 1)
 
 
 def check(
@@ -82,6 +95,10 @@ def check(
             f"rollout: candidates={candidates} and lookahead={lookahead} make more than "
             f"{MAX_SEQUENCES:,} sequences per step: lower one of them"
         )
+
+
+def _in_whole_units(value: float, digits: int) -> float:
+    return min(value * 10.0 ** min(digits, sys.float_info.max_10_exp), MAX_MULTIPLIER)
 
 
 def _trace(instance: Instance, steps: Steps, base: str) -> dict[str, list[float]]:

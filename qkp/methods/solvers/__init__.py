@@ -1,6 +1,7 @@
-"""The Pyomo models and the solvers that take them."""
+"""Other people's solvers, and the models that they take."""
 
+from qkp.methods.solvers.backends import cplex_edition
 from qkp.methods.solvers.export import MODEL_FORMATS, check_model, export
-from qkp.methods.solvers.licence import cplex_edition
+from qkp.methods.solvers.qubo import to_bqm, to_qubo
 
-__all__ = ["MODEL_FORMATS", "check_model", "cplex_edition", "export"]
+__all__ = ["MODEL_FORMATS", "check_model", "cplex_edition", "export", "to_bqm", "to_qubo"]

@@ -3,71 +3,104 @@
 from itertools import product
 from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
-from scipy import sparse
 
-from qkp.methods.solvers.size import Form
-from qkp.problem import Instance
-
-_LARGEST_SAFE_COEFFICIENT = 10**9
+from qkp.methods.solvers.model_data import ModelData
+from qkp.methods.solvers.size import Formulation
+from qkp.problem import Floats
 
 
-def original_model(instance: Instance) -> Any:
-    """The quadratic objective over one capacity row."""
-    model = _knapsack(instance)
-    x = model.x
-    together = pyo.quicksum(profit * x[i] * x[j] for (i, j), profit in _pairs(instance).items())
-    model.profit = pyo.Objective(expr=_alone(model, instance) + together, sense=pyo.maximize)
+def pyomo_model(data: ModelData, formulation: Formulation) -> Any:
+    model = _rules(data)
+    model.profit = pyo.Objective(expr=_OBJECTIVES[formulation](model, data), sense=pyo.maximize)
     return model
 
 
-def mccormick_model(instance: Instance, form: Form = "paper") -> Any:
-    """The linearisation with u[i, j] for x[i] * x[j].
-
-    The paper's form has every ordered pair and all three inequalities. The compact form has only
-    the profitable pairs i < j, and drops the lower inequality, which a maximum never needs.
-    """
-    model = _knapsack(instance)
-    x = model.x
-    if form == "paper":
-        matrix = instance.pairs.toarray() / 2
-        matrix[range(instance.n), range(instance.n)] = instance.linear
-        everything = product(range(instance.n), range(instance.n))
-        profits, alone = dict(zip(everything, matrix.ravel().tolist(), strict=True)), 0
-    else:
-        profits, alone = _pairs(instance), _alone(model, instance)
-
-    model.pairs = pairs = pyo.Set(initialize=list(profits), dimen=2)
-    model.u = u = pyo.Var(pairs, domain=pyo.NonNegativeReals)
-    if form == "paper":
-        model.needs_both = pyo.Constraint(pairs, rule=lambda _, i, j: u[i, j] >= x[i] + x[j] - 1)
-    model.needs_first = pyo.Constraint(pairs, rule=lambda _, i, j: u[i, j] <= x[i])
-    model.needs_second = pyo.Constraint(pairs, rule=lambda _, i, j: u[i, j] <= x[j])
-    together = pyo.quicksum(profit * u[pair] for pair, profit in profits.items() if profit)
-    model.profit = pyo.Objective(expr=alone + together, sense=pyo.maximize)
-    return model
-
-
-def _knapsack(instance: Instance) -> Any:
-    # Whole weights leave a solver's tolerance no room to overfill, unless they are enormous.
-    weights, capacity = instance._problem.weights, instance._problem.capacity
-    if weights.max() <= _LARGEST_SAFE_COEFFICIENT:
-        row, limit = weights.tolist(), float(capacity)
-    else:
-        row, limit = instance.weights.tolist(), float(instance.capacity)
-
+def _rules(data: ModelData) -> Any:
     model = pyo.ConcreteModel(name="qkp")
-    model.x = pyo.Var(range(instance.n), domain=pyo.Binary)
-    load = pyo.quicksum(weight * model.x[i] for i, weight in enumerate(row))
-    model.capacity = pyo.Constraint(expr=load <= limit)
+    model.x = pyo.Var(range(data.n), domain=pyo.Binary)
+    model.carry = pyo.Var(range(data.carries), domain=pyo.Integers, bounds=(0, data.n + 1))
+    variables = [*model.x.values(), *model.carry.values()]
+    for kind, key, columns, coefficients, at_least, at_most in data.rows:
+        load = pyo.quicksum(a * variables[i] for i, a in zip(columns, coefficients, strict=True))
+        row = (load, at_most) if at_least == at_most else (at_least, load, at_most)
+        if key is None:
+            model.add_component(kind, pyo.Constraint(expr=row))
+            continue
+        if model.component(kind) is None:
+            model.add_component(kind, pyo.Constraint(pyo.Any))
+        model.component(kind)[key] = row
     return model
 
 
-def _alone(model: Any, instance: Instance) -> Any:
-    return pyo.quicksum(profit * model.x[i] for i, profit in enumerate(instance.linear.tolist()))
+def _original(model: Any, data: ModelData) -> Any:
+    x = model.x
+    return _alone(model, data) + pyo.quicksum(q * x[i] * x[j] for i, j, q in data.products())
 
 
-def _pairs(instance: Instance) -> dict[tuple[int, int], float]:
-    upper = sparse.triu(instance.pairs, format="coo")
-    pairs = zip(upper.row.tolist(), upper.col.tolist(), strict=True)
-    return dict(zip(pairs, upper.data.tolist(), strict=True))
+def _papers_mccormick(model: Any, data: ModelData) -> Any:
+    """u[i, j] stands for x[i] * x[j] in every ordered pair, under all three inequalities."""
+    matrix = (data.pairs + data.pairs.T).toarray() / 2
+    np.fill_diagonal(matrix, data.linear)
+    pairs = list(product(range(data.n), repeat=2))
+    return _envelope(model, dict(zip(pairs, matrix.ravel().tolist(), strict=True)), pairs, pairs)
+
+
+def _compact_mccormick(model: Any, data: ModelData) -> Any:
+    """Only the pairs i < j with a profit, each held only from the side that a maximum presses."""
+    profits = {(i, j): q for i, j, q in data.products()}
+    gains = [pair for pair, q in profits.items() if q > 0]
+    penalties = [pair for pair, q in profits.items() if q < 0]
+    return _alone(model, data) + _envelope(model, profits, gains, penalties)
+
+
+def _envelope(model: Any, profits: dict[Any, float], above: list[Any], below: list[Any]) -> Any:
+    x = model.x
+    model.u = u = pyo.Var(pyo.Set(initialize=list(profits), dimen=2), domain=pyo.NonNegativeReals)
+    model.above = pyo.Set(initialize=above, dimen=2)
+    model.below = pyo.Set(initialize=below, dimen=2)
+    model.needs_both = pyo.Constraint(model.below, rule=lambda _, i, j: u[i, j] >= x[i] + x[j] - 1)
+    model.needs_first = pyo.Constraint(model.above, rule=lambda _, i, j: u[i, j] <= x[i])
+    model.needs_second = pyo.Constraint(model.above, rule=lambda _, i, j: u[i, j] <= x[j])
+    return pyo.quicksum(q * u[pair] for pair, q in profits.items() if q)
+
+
+def _glover(model: Any, data: ModelData) -> Any:
+    """z[i] stands for x[i] times the profit of its pairs with the later items that are packed."""
+    x, later, knapsack = model.x, data.pairs.tocsr(), data.rows[0]
+    weights, capacity = np.array(knapsack.coefficients, float), knapsack.at_most or 0
+    model.z = z = pyo.Var(np.flatnonzero(np.diff(later.indptr)).tolist())
+    model.needs_item, model.needs_partners = pyo.Constraint(pyo.Any), pyo.Constraint(pyo.Any)
+    for i in z:
+        arcs = slice(later.indptr[i], later.indptr[i + 1])
+        partners, profits = later.indices[arcs], later.data[arcs].astype(float)
+        most = _most(profits, weights[partners], capacity - weights[i])
+        least = -_most(-profits, weights[partners], capacity)
+        terms = zip(partners.tolist(), profits.tolist(), strict=True)
+        earned = pyo.quicksum(q * x[j] for j, q in terms)
+        model.needs_item[i] = z[i] <= most * x[i]
+        model.needs_partners[i] = z[i] <= earned - least * (1 - x[i])
+    return _alone(model, data) + pyo.quicksum(z.values())
+
+
+def _most(profits: Floats, weights: Floats, room: float) -> float:
+    """The fractional knapsack's optimum, rounded up: a tighter constant makes a stronger model."""
+    profits, weights = profits[profits > 0], weights[profits > 0]
+    order = np.argsort(weights / profits)
+    profits, weights = profits[order], weights[order]
+    left = (room - np.cumsum(weights) + weights).clip(0)
+    shares = np.divide(left, weights, out=np.ones(weights.size), where=left < weights)
+    return float(np.ceil(profits @ shares))
+
+
+def _alone(model: Any, data: ModelData) -> Any:
+    return pyo.quicksum(profit * model.x[i] for i, profit in enumerate(data.linear.tolist()))
+
+
+_OBJECTIVES = {
+    "original": _original,
+    "paper": _papers_mccormick,
+    "compact": _compact_mccormick,
+    "glover": _glover,
+}

@@ -1,14 +1,21 @@
 """The paper's second baseline."""
 
-from typing import Annotated, Literal
+from typing import Literal
 
-from annotated_types import Interval
+from qkp.methods.solvers.backends import Parameter, Settings
+from qkp.methods.solvers.solve_model import (
+    DEFAULT_GAP,
+    Gap,
+    Solver,
+    check_solver,
+    choose_solver,
+    solve_model,
+    warm_up_solver,
+)
+from qkp.problem import ALL_FEATURES, Answer, Instance, Limits
 
-from qkp.methods.solvers.size import Form, mccormick_size
-from qkp.methods.solvers.solve_model import DEFAULT_GAP, choose_solver, solve_model
-from qkp.problem import Answer, Instance, Limits
-
-POLLS_CLOCK = False
+FEATURES = ALL_FEATURES
+Form = Literal["paper", "compact"]
 
 
 def solve(
@@ -16,16 +23,22 @@ def solve(
     limits: Limits,
     seed: int,
     *,
-    solver: Literal["auto", "cplex", "scip", "highs"] = "auto",
+    solver: Solver = "auto",
     form: Form = "paper",
-    gap: Annotated[float, Interval(ge=0, le=1)] = DEFAULT_GAP,
+    gap: Gap = DEFAULT_GAP,
+    **parameters: Parameter,
 ) -> Answer:
     """McCormick's linear model through Pyomo, by CPLEX where its licence allows, else by SCIP."""
-    from qkp.methods.solvers.formulations import mccormick_model
-
-    size = mccormick_size(instance, form)
-    return solve_model(instance, lambda: mccormick_model(instance, form), size, limits, solver, gap)
+    return solve_model(instance, limits, form, solver, Settings(gap, parameters))
 
 
-def solver_name(instance: Instance, solver: str, form: Form, gap: float) -> str:
-    return choose_solver(solver, mccormick_size(instance, form))
+def check(solver: str, form: Form, gap: float, **parameters: Parameter) -> None:
+    check_solver("mccormick", solver, parameters, ["solver", "form", "gap"])
+
+
+def solver_name(instance: Instance, solver: str, form: Form, **_: Parameter) -> str:
+    return choose_solver(solver, instance, form)
+
+
+def warm_up_for(instance: Instance, solver: str, form: Form, **_: Parameter) -> None:
+    warm_up_solver(solver_name(instance, solver, form))

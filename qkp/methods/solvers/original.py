@@ -1,14 +1,18 @@
 """The paper's first baseline."""
 
-from typing import Annotated, Literal
+from qkp.methods.solvers.backends import Parameter, Settings
+from qkp.methods.solvers.solve_model import (
+    DEFAULT_GAP,
+    Gap,
+    Solver,
+    check_solver,
+    choose_solver,
+    solve_model,
+    warm_up_solver,
+)
+from qkp.problem import ALL_FEATURES, Answer, InputError, Instance, Limits
 
-from annotated_types import Interval
-
-from qkp.methods.solvers.size import original_size
-from qkp.methods.solvers.solve_model import DEFAULT_GAP, choose_solver, solve_model
-from qkp.problem import Answer, InputError, Instance, Limits
-
-POLLS_CLOCK = False
+FEATURES = ALL_FEATURES
 
 
 def solve(
@@ -16,20 +20,23 @@ def solve(
     limits: Limits,
     seed: int,
     *,
-    solver: Literal["auto", "cplex", "scip", "highs"] = "auto",
-    gap: Annotated[float, Interval(ge=0, le=1)] = DEFAULT_GAP,
+    solver: Solver = "auto",
+    gap: Gap = DEFAULT_GAP,
+    **parameters: Parameter,
 ) -> Answer:
     """The quadratic model through Pyomo, by CPLEX where its licence allows, else by SCIP."""
-    from qkp.methods.solvers.formulations import original_model
-
-    size = original_size(instance)
-    return solve_model(instance, lambda: original_model(instance), size, limits, solver, gap)
+    return solve_model(instance, limits, "original", solver, Settings(gap, parameters))
 
 
-def check(solver: str, gap: float) -> None:
+def check(solver: str, gap: float, **parameters: Parameter) -> None:
     if solver == "highs":
         raise InputError("HiGHS cannot solve a quadratic integer model: use mccormick:solver=highs")
+    check_solver("original", solver, parameters, ["solver", "gap"])
 
 
-def solver_name(instance: Instance, solver: str, gap: float) -> str:
-    return choose_solver(solver, original_size(instance))
+def solver_name(instance: Instance, solver: str, **_: Parameter) -> str:
+    return choose_solver(solver, instance, "original")
+
+
+def warm_up_for(instance: Instance, solver: str, **_: Parameter) -> None:
+    warm_up_solver(solver_name(instance, solver))

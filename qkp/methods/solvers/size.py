@@ -2,9 +2,12 @@
 
 from typing import Literal, NamedTuple
 
+import numpy as np
+
+from qkp.methods.solvers.scaling import inequalities
 from qkp.problem import Instance
 
-Form = Literal["paper", "compact"]
+Formulation = Literal["original", "paper", "compact", "glover"]
 _BYTES_PER_PART = 1500  # about what Pyomo and a solver hold for a row, a column or a product
 
 
@@ -21,11 +24,16 @@ class Size(NamedTuple):
         return f"{self.columns:,} columns and {self.rows:,} rows"
 
 
-def original_size(instance: Instance) -> Size:
-    return Size(instance.n, 1, instance.n_pairs)
-
-
-def mccormick_size(instance: Instance, form: Form) -> Size:
-    if form == "paper":
-        return Size(instance.n**2 + instance.n, 3 * instance.n**2 + 1)
-    return Size(instance.n_pairs + instance.n, 2 * instance.n_pairs + 1)
+def size_of(instance: Instance, formulation: Formulation) -> Size:
+    """Pairs that no answer can hold are counted, although the model leaves them out."""
+    n, pairs, problem = instance.n, instance.n_pairs, instance._problem
+    rules = len(inequalities(instance)) + len(instance.conflicts)
+    if formulation == "original":
+        return Size(n, rules, pairs)
+    if formulation == "paper":
+        return Size(n + n**2, rules + 3 * n**2)
+    if formulation == "compact":
+        return Size(n + pairs, rules + pairs + int(np.count_nonzero(problem.profit > 0)) // 2)
+    paired = np.flatnonzero(np.diff(problem.start))
+    leading = int(np.count_nonzero(problem.partner[problem.start[paired + 1] - 1] > paired))
+    return Size(n + leading, rules + 2 * leading)

@@ -1,67 +1,86 @@
-"""Choose a solver that may take a model, run it, and say what really happened."""
+"""What the solver methods share: their options, the choice of solver, and the refusals."""
 
-import time
-from collections.abc import Callable
-from typing import Any
+from dataclasses import replace
+from functools import cache, partial
+from typing import Annotated, Literal
 
-import psutil
+from qkp.methods.solvers.backends import SOLVERS, Parameter, Parameters, Settings
+from qkp.methods.solvers.child import Run
+from qkp.methods.solvers.model_data import as_given
+from qkp.methods.solvers.process import process_for
+from qkp.methods.solvers.search import search
+from qkp.methods.solvers.size import Formulation, size_of
+from qkp.problem import (
+    Answer,
+    Bounds,
+    InputError,
+    Instance,
+    Limits,
+    Status,
+    available_memory,
+    unknown,
+)
 
-from qkp.methods.solvers.licence import cplex_refusal
-from qkp.methods.solvers.size import Size
-from qkp.problem import Answer, Instance, Limits, Status, current_deadline
+Solver = Literal["auto", "cplex", "scip", "highs", "gurobi"]
+Gap = Annotated[float, Bounds(ge=0, le=1)]
 
 DEFAULT_GAP = 1e-4  # CPLEX's own default, which the paper uses
 OPEN_SOLVER = "scip"  # faster than HiGHS on McCormick, and the only one that takes products
 
 
-def choose_solver(asked: str, size: Size) -> str:
+def choose_solver(asked: str, instance: Instance, formulation: Formulation) -> str:
     if asked != "auto":
         return asked
-    return OPEN_SOLVER if cplex_refusal(size) else "cplex"
+    return OPEN_SOLVER if SOLVERS["cplex"].refusal(size_of(instance, formulation)) else "cplex"
 
 
 def solve_model(
-    instance: Instance,
-    build: Callable[[], Any],
-    size: Size,
-    limits: Limits,
-    solver: str,
-    gap: float,
+    instance: Instance, limits: Limits, formulation: Formulation, solver: str, settings: Settings
 ) -> Answer:
     """The time limit covers building the model and solving it."""
-    from qkp.methods.solvers.solvers import SOLVERS  # Pyomo loads only when a model is solved
-
-    solver = choose_solver(solver, size)
-    if solver == "cplex" and (refusal := cplex_refusal(size)):
+    solver, size = choose_solver(solver, instance, formulation), size_of(instance, formulation)
+    backend = SOLVERS[solver]
+    if refusal := backend.refusal(size):
         return Answer(None, status=Status.LICENCE_LIMIT, solver=solver, message=refusal)
-    if size.memory > (memory := limits.memory or psutil.virtual_memory().total):
+    if size.memory > (memory := available_memory(limits)):
         message = (
             f"a model of {size} needs about {size.memory / 2**30:,.1f} GiB, "
             f"and there are {memory / 2**30:,.1f}. Use the method exact"
         )
         return Answer(None, status=Status.MEMORY_LIMIT, solver=solver, message=message)
+    task = partial(search, backend, formulation, settings)
+    return replace(process_for(backend.library).run(task, instance, limits), solver=solver)
 
-    started = time.perf_counter()
-    model = build()
-    loaded = SOLVERS[solver](model)
-    build_seconds = time.perf_counter() - started
-    if current_deadline().interrupted:  # Python drops a Ctrl-C that lands in a garbage collection
-        raise KeyboardInterrupt
-    left = None if limits.time is None else max(limits.time - build_seconds, 0.0)
-    ending = loaded.solve(left, limits.threads, gap)
-    metrics = {
-        "build_seconds": build_seconds,
-        "solve_seconds": time.perf_counter() - started - build_seconds,
-    }
 
-    items, bound = None, ending.bound
-    if ending.incumbent is not None:
-        items = [i for i, x in model.x.items() if x.value is not None and x.value > 0.5]
-        if bound is not None:
-            # The solver's values carry its tolerances. What it has proven is their distance.
-            distance = max(bound - ending.incumbent, 0.0)
-            objective = instance.objective(items)
-            bound = max(bound, objective) if distance else objective
-            if ending.incumbent > 0 or not distance:
-                metrics["solver_gap"] = distance and distance / ending.incumbent
-    return Answer(items, bound, ending.status, solver, ending.reason, metrics, log=ending.log)
+def warm_up_solver(solver: str) -> None:
+    backend = SOLVERS[solver]
+    if not backend.missing():
+        task = partial(search, backend, "compact", Settings(DEFAULT_GAP, {}))
+        process_for(backend.library).warm_up(solver, task)
+
+
+def check_solver(method: str, solver: str, parameters: Parameters, own: list[str]) -> None:
+    """Refuse a solver that is not installed, and parameters that it does not take."""
+    if solver == "auto":
+        for name in parameters:
+            hint = "A solver's own parameters need solver=cplex, scip, highs or gurobi"
+            raise InputError(f"{unknown(f'{method} option', name, own)}. {hint}")
+    elif solver != "cplex" and (missing := SOLVERS[solver].missing()):  # CPLEX has licence_limit
+        raise InputError(missing)
+    elif parameters and not SOLVERS[solver].missing():
+        try:
+            _try_parameters(solver, tuple(parameters.items()))
+        except InputError as error:
+            raise InputError(f"{method}: {error}. Our own options: {', '.join(own)}") from None
+
+
+@cache
+def _try_parameters(solver: str, parameters: tuple[tuple[str, Parameter], ...]) -> None:
+    task = partial(_configure, solver, Settings(DEFAULT_GAP, dict(parameters)))
+    process_for(SOLVERS[solver].library).warm_up(parameters, task)
+
+
+def _configure(solver: str, settings: Settings, run: Run) -> Answer:
+    backend = SOLVERS[solver](as_given(run.instance), "compact")
+    backend.configure(settings, run.seconds_left, run.threads, run.memory)
+    return Answer(None)

@@ -13,9 +13,11 @@ from qkp.kernels.cut import network
 from qkp.kernels.dual import minimise_dual
 from qkp.kernels.greedy_fill import repair
 from qkp.methods.dp.table import best_set
-from qkp.methods.solvers.formulations import mccormick_model
+from qkp.methods.solvers.formulations import pyomo_model
+from qkp.methods.solvers.model_data import as_given
 from tests.oracles import brute_force, instances
 from tests.qkp.methods.plain import Plain
+from tests.qkp.methods.solvers.cases import NUMBERS, drawn, optimum
 
 programs = pytest.mark.parametrize("method", ["dp", "dp-lookahead"])
 
@@ -24,7 +26,7 @@ programs = pytest.mark.parametrize("method", ["dp", "dp-lookahead"])
 @pytest.mark.parametrize("seed", range(4))
 def test_the_cuts_bound_is_the_optimum_of_the_pyomo_lp(form, seed):
     instance = qkp.generate(24, 0.2 * (seed + 1), seed)
-    model = mccormick_model(instance, form)
+    model = pyomo_model(as_given(instance), form)
     pyo.TransformationFactory("core.relax_integer_vars").apply_to(model)
     pyo.assert_optimal_termination(pyo.SolverFactory("highs").solve(model, options={"threads": 1}))
     lp, problem = pyo.value(model.profit), instance._problem
@@ -112,19 +114,29 @@ def test_a_dp_is_within_a_tenth_of_a_percent_on_the_standard_collection(method, 
 
 
 @programs
-def test_a_table_larger_than_the_machine_is_refused_with_its_size(method):
-    instance = qkp.Instance.from_matrix(np.eye(2), [2**50 - 1, 2**49], 2**50 - 1)
-    result = qkp.solve(instance, method)
-    assert (result.status, result.objective) == ("memory_limit", None)
-    assert f"needs {20 * 2**30:,}.0 MiB" in result.message
+@pytest.mark.parametrize("memory", [None, 2**12])
+@pytest.mark.parametrize("weights", ["real", "nearly equal", "far apart"])
+def test_weights_that_would_make_too_large_a_table_are_rounded_up(method, memory, weights):
+    instance = drawn(1, weights=weights)
+    result = run(instance, resolve(method), qkp.Limits(memory=memory), seed=0)
+    assert result.status == "feasible"
+    assert not any(instance.fits([*result.items, i]) for i in range(7) if i not in result.items)
+    assert weights != "real" or result.objective == optimum(instance)
+    assert f"1/{102 if memory else 2**18:,} of the capacity" in result.message
 
 
 @programs
-def test_a_table_larger_than_the_limit_is_refused(method):
-    instance = qkp.Instance.from_matrix(np.eye(2), [2**20 - 1, 2**19], 2**20 - 1)
-    result = run(instance, resolve(method), qkp.Limits(memory=2**20), seed=0)
-    assert result.status == "memory_limit"
-    assert "needs 20.0 MiB, but 1.0 MiB are allowed" in result.message
+def test_rounding_keeps_an_item_that_fills_the_capacity_alone(method):
+    instance = qkp.Instance.from_matrix(np.diag([9, 1, 1]), [2**50 - 1, 2, 3], 2**50 - 1)
+    assert qkp.solve(instance, method).items == [0]
+
+
+@pytest.mark.parametrize("method", ["subgradient", "lp-rounding"])
+@pytest.mark.parametrize("profits", NUMBERS)
+@pytest.mark.parametrize("weights", NUMBERS)
+def test_a_bound_holds_in_any_unit(method, profits, weights):
+    instance = drawn(3, (), profits, weights, n=6)
+    assert qkp.solve(instance, method).bound >= optimum(instance)
 
 
 @programs

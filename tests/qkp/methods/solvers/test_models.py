@@ -1,47 +1,64 @@
 import csv
-import signal
-from contextlib import suppress
+import sys
+from functools import cache
+from typing import get_args
 
 import numpy as np
-import pyomo.environ as pyo
 import pytest
-from hypothesis import example, given, settings
 
 import qkp
-from qkp.methods.solvers.formulations import mccormick_model, original_model
-from qkp.methods.solvers.licence import cplex_edition
-from qkp.methods.solvers.size import mccormick_size, original_size
-from qkp.methods.solvers.solvers import Cplex
-from tests.oracles import brute_force, instances
+from qkp.methods.solvers import cplex_edition, export
+from qkp.methods.solvers.export import MODELS
+from qkp.methods.solvers.formulations import pyomo_model
+from qkp.methods.solvers.scaling import FLOATING, Scaled
+from qkp.methods.solvers.size import Formulation, size_of
+from qkp.problem import ALL_FEATURES
+from tests.qkp.methods.solvers.cases import FEATURE_SETS, drawn, optimum
 
 ROUTES = [
-    ("original", "cplex", ""),
-    ("original", "scip", ""),
+    "cp-sat:gap=0",
+    *(f"original:solver={solver}" for solver in ("cplex", "scip", "gurobi")),
     *(
-        ("mccormick", solver, f",form={form}")
-        for solver in ("cplex", "scip", "highs")
-        for form in ("paper", "compact")
+        f"{model}solver={solver}"
+        for solver in ("cplex", "scip", "highs", "gurobi")
+        for model in ("mccormick:", "mccormick:form=compact,", "glover:")
     ),
+]
+EDGE_CASES = [
+    ([[5]], [3], 3),
+    ([[5, 1], [1, 2]], [3, 1], 0),
+    ([[5, 1], [1, 2]], [3, 1], 99),
+    ([[5, 1], [1, 2]], [0, 0], 0),
+    (np.zeros((2, 2)), [1, 2], 2),
+    (np.zeros((2, 2)), [0, 0], 0),
 ]
 community_only = pytest.mark.skipif(
     cplex_edition() != "community", reason="CPLEX has no limit here"
 )
 
 
-@pytest.mark.parametrize(("model", "solver", "form"), ROUTES)
-@settings(max_examples=20)
-@given(instances(max_n=6))
-@example(qkp.Instance.from_matrix([[5]], [3], 3))
-@example(qkp.Instance.from_matrix([[5, 1], [1, 2]], [3, 1], 0))
-@example(qkp.Instance.from_matrix([[5, 1], [1, 2]], [3, 1], 99))
-@example(qkp.Instance.from_matrix([[5, 1], [1, 2]], [0, 0], 0))
-@example(qkp.Instance.from_matrix(np.zeros((2, 2)), [1, 2], 2))
-@example(qkp.Instance.from_matrix(np.zeros((2, 2)), [0, 0], 0))
-def test_every_route_proves_the_brute_force_optimum(model, solver, form, instance):
-    result = qkp.solve(instance, f"{model}:solver={solver},gap=0{form}")
-    optimum = brute_force(instance)
-    assert (result.status, result.solver) == ("optimal", solver), result.log
-    assert (result.objective, result.bound) == (optimum, optimum)
+@cache
+def solved_cases():
+    cases = [qkp.Instance.from_matrix(*case) for case in EDGE_CASES]
+    cases += [drawn(seed, features, n=6) for seed, features in enumerate(FEATURE_SETS)]
+    return [(instance, optimum(instance)) for instance in cases]
+
+
+@pytest.mark.parametrize("method", ROUTES)
+def test_every_route_proves_the_brute_force_optimum_with_any_features(method):
+    for instance, best in solved_cases():
+        result = qkp.solve(instance, method)
+        assert result.status == ("infeasible" if best is None else "optimal"), result
+        assert (result.objective, result.bound) == (best, best)
+        assert best is None or result.solver in method
+
+
+@pytest.mark.parametrize("method", ROUTES)
+def test_infeasibility_that_has_no_simple_cause_is_proven(method):
+    instance = qkp.Instance.from_matrix(np.ones((4, 4)), [1, 1, 1, 1], 4)
+    result = qkp.solve(instance.with_constraint([3, 5, 7, 9], at_least=11, at_most=11), method)
+    assert (result.status, result.objective) == ("infeasible", None)
+    assert result.log
 
 
 @pytest.mark.parametrize("name", ["jeu_100_25_1", "jeu_100_25_2", "jeu_100_50_2"])
@@ -52,15 +69,12 @@ def test_original_reproduces_a_published_optimum(shared_data, name):
     assert (result.solver, result.objective) == ("cplex", int(published[name]))
 
 
-def test_predicted_sizes_are_those_of_the_models():
-    instance = qkp.generate(n=9, density=0.6, seed=1)
-    assert mccormick_size(instance, "paper")[:2] == (9**2 + 9, 3 * 9**2 + 1)
-    for model, size in [
-        (original_model(instance), original_size(instance)),
-        (mccormick_model(instance, "paper"), mccormick_size(instance, "paper")),
-        (mccormick_model(instance, "compact"), mccormick_size(instance, "compact")),
-    ]:
-        assert (model.nvariables(), model.nconstraints()) == size[:2]
+@pytest.mark.parametrize("formulation", get_args(Formulation))
+@pytest.mark.parametrize("signed", [False, True])
+def test_the_predicted_size_is_that_of_the_model(formulation, signed):
+    instance = drawn(1, ["negative profits"] * signed).with_capacity(70).with_count(at_most=3)
+    model = pyomo_model(Scaled(instance, FLOATING).relaxed(), formulation)
+    assert (model.nvariables(), model.nconstraints()) == size_of(instance, formulation)[:2]
 
 
 @community_only
@@ -81,17 +95,20 @@ def test_cplex_past_its_licence_gives_the_size_the_limit_and_the_ways_out():
         assert part in result.message
 
 
-@pytest.mark.parametrize("solver", ["scip", "highs"])
-def test_a_time_out_with_no_incumbent_is_a_time_limit_not_an_error(solver):
-    result = qkp.solve(qkp.generate(18, 0.8, seed=1), f"mccormick:solver={solver}", time_limit=1e-6)
+@pytest.mark.parametrize(
+    "method",
+    [
+        "glover:solver=cplex,timelimit=0",
+        "glover:solver=scip,limits/time=0",
+        "glover:solver=highs,time_limit=0",
+        "glover:solver=gurobi,TimeLimit=0",
+        "cp-sat:max_time_in_seconds=0",
+    ],
+)
+def test_a_time_out_with_no_incumbent_is_a_time_limit_not_an_error(method):
+    instance = qkp.generate(40, 0.8, seed=1, tightness=0.5).with_count(at_least=24, at_most=24)
+    result = qkp.solve(instance, method)
     assert (result.status, result.objective, result.items) == ("time_limit", None, [])
-
-
-def test_so_it_is_for_cplex_once_the_empty_set_is_ruled_out():
-    model = original_model(qkp.generate(40, 0.8, seed=1))
-    model.some = pyo.Constraint(expr=sum(model.x.values()) == 3)
-    ending = Cplex(model).solve(seconds=0, threads=1, gap=0)
-    assert (ending.status, ending.incumbent) == ("time_limit", None)
 
 
 def test_a_model_too_large_for_memory_is_refused_before_it_is_built():
@@ -105,16 +122,85 @@ def test_highs_is_refused_for_the_quadratic_model():
         qkp.solve(qkp.generate(3, 1), "original:solver=highs")
 
 
-def test_a_ctrl_c_that_is_swallowed_while_building_starts_no_solve(monkeypatch):
-    instance, solves = qkp.generate(5, 0.5), []
-    qkp.solve(instance, "original")  # the warm-up
+def test_gurobi_past_its_free_licence_says_so():
+    sizes = [qkp.generate(n, 0.001, seed=1) for n in (200, 201)]
+    within, past = (qkp.solve(instance, "original:solver=gurobi") for instance in sizes)
+    assert within.status.finished
+    if past.status.finished:
+        pytest.skip("Gurobi has no limit here")
+    assert (past.status, past.solver) == ("licence_limit", "gurobi")
+    assert "201 columns" in past.message
 
-    def hand_over(self, model):
-        with suppress(KeyboardInterrupt):
-            signal.raise_signal(signal.SIGINT)
 
-    monkeypatch.setattr(Cplex, "__init__", hand_over)
-    monkeypatch.setattr(Cplex, "solve", lambda *arguments: solves.append(arguments))
-    with pytest.raises(KeyboardInterrupt):
-        qkp.solve(instance, "original")
-    assert solves == []
+@pytest.mark.parametrize(
+    ("method", "logged"),
+    [
+        ("original:solver=cplex,preprocessing.qtolin=1", "CPXPARAM_Preprocessing_QToLin"),
+        ("original:solver=gurobi,PreQLinearize=2", "PreQLinearize to value 2"),
+        ("glover:solver=scip,limits/solutions=1", "solution limit reached"),
+        ("glover:solver=highs,presolve=off", "Presolve is switched off"),
+        ("cp-sat:search_branching=PORTFOLIO_SEARCH,use_lns=false", "PORTFOLIO_SEARCH"),
+    ],
+)
+def test_a_solvers_own_parameters_reach_it(method, logged):
+    result = qkp.solve(qkp.generate(12, 0.8, seed=1), method)
+    assert result.status.finished
+    assert logged in result.log
+
+
+@pytest.mark.parametrize(
+    ("method", "cause"),
+    [
+        ("original:gpa=0", "Did you mean 'gap'"),
+        ("original:PreQLinearize=2", "need solver="),
+        ("original:solver=gurobi,PreQLinearise=2", "no such parameter"),
+        ("original:solver=gurobi,PreQLinearize=9", "from -1 to 2"),
+        ("original:solver=cplex,qtolin=1", "no such parameter"),
+        ("original:solver=cplex,preprocessing.qtolin=9", "CPLEX refuses"),
+        ("glover:solver=scip,limits/node=1", "SCIP refuses limits/node"),
+        ("glover:solver=highs,presolve=maybe", "not a value"),
+        ("cp-sat:use_lns=maybe", "not a value"),
+        ("anneal:sweps=5", "Did you mean 'sweeps'"),
+    ],
+)
+def test_a_wrong_parameter_is_refused_before_the_run(method, cause):
+    with pytest.raises(qkp.InputError, match=cause):
+        qkp.solve(qkp.generate(3, 1), method)
+
+
+def test_a_solver_that_was_told_to_skip_answers_proves_nothing():
+    result = qkp.solve(drawn(1), "original:solver=cplex,mip.tolerances.lowercutoff=1e9")
+    assert result.status in ("not_found", "feasible")
+    assert result.bound is None
+
+
+@pytest.mark.parametrize(
+    ("method", "package", "extra"),
+    [
+        ("glover:solver=gurobi", "gurobipy", "gurobi"),
+        ("cp-sat", "ortools", "ortools"),
+        ("anneal", "dimod", "anneal"),
+    ],
+)
+def test_a_missing_extra_is_named(method, package, extra, monkeypatch):
+    monkeypatch.setitem(sys.modules, package, None)
+    with pytest.raises(qkp.InputError, match=rf"{package}.*\[{extra}\]"):
+        qkp.solve(drawn(1), method)
+
+
+@pytest.mark.parametrize("format", ["lp", "mps"])
+@pytest.mark.parametrize("model", MODELS)
+def test_an_exported_model_holds_every_feature_in_the_users_units(tmp_path, model, format):
+    import pyscipopt
+
+    path = str(tmp_path / f"model.{format}")
+    for seed in range(4):
+        instance = drawn(seed, ALL_FEATURES, "real", "real", n=6)
+        for name in ("días (netos)", "d_as _netos_"):
+            instance = instance.with_constraint([0] * 6, at_most=1, name=name)
+        export(instance, path, format, model)
+        (program := pyscipopt.Model()).hideOutput()
+        program.readProblem(path)
+        program.optimize()
+        value = program.getObjVal() if program.getNSols() else None
+        assert value == pytest.approx(optimum(instance), abs=1e-5)

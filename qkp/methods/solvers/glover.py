@@ -1,0 +1,40 @@
+"""Glover's linearisation, which needs only one more column and two more rows for each item."""
+
+from qkp.methods.solvers.backends import Parameter, Settings
+from qkp.methods.solvers.solve_model import (
+    DEFAULT_GAP,
+    Gap,
+    Solver,
+    check_solver,
+    choose_solver,
+    solve_model,
+    warm_up_solver,
+)
+from qkp.problem import ALL_FEATURES, Answer, Instance, Limits
+
+FEATURES = ALL_FEATURES
+
+
+def solve(
+    instance: Instance,
+    limits: Limits,
+    seed: int,
+    *,
+    solver: Solver = "auto",
+    gap: Gap = DEFAULT_GAP,
+    **parameters: Parameter,
+) -> Answer:
+    """Glover's compact linear model, by CPLEX where its licence allows, else by SCIP."""
+    return solve_model(instance, limits, "glover", solver, Settings(gap, parameters))
+
+
+def check(solver: str, gap: float, **parameters: Parameter) -> None:
+    check_solver("glover", solver, parameters, ["solver", "gap"])
+
+
+def solver_name(instance: Instance, solver: str, **_: Parameter) -> str:
+    return choose_solver(solver, instance, "glover")
+
+
+def warm_up_for(instance: Instance, solver: str, **_: Parameter) -> None:
+    warm_up_solver(solver_name(instance, solver))
