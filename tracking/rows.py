@@ -57,6 +57,11 @@ class Row:
     best_found: Number | None = None
     offset: int  # of the whole record in the journal
 
+    @property
+    def target(self) -> Number | None:
+        """The best known value, or the best found if none is known."""
+        return self.best_found if self.best_known is None else self.best_known
+
     def against_best_known(self, value: Number | None) -> int | None:
         """1 if `value` beats the best known value, 0 if it matches it, and -1 if it is below."""
         if value is None or self.best_known is None:

@@ -10,9 +10,7 @@ CONFIDENCE = 0.99
 
 
 def seconds_to_target(row: Row) -> float | None:
-    """When the run first reached the best known value, or the best found if none is known."""
-    target = row.best_found if row.best_known is None else row.best_known
-    if target is None:
+    if (target := row.target) is None:
         return None
     tolerance = row.best_known_tolerance
     reached = (time for time, value in row.improvements if compare(value, target, tolerance) >= 0)
@@ -21,7 +19,7 @@ def seconds_to_target(row: Row) -> float | None:
 
 def success_rate(rows: Sequence[Row]) -> float | None:
     """A run that failed or found nothing is no success, wherever there is a target."""
-    aimed = [row for row in rows if (row.best_known, row.best_found) != (None, None)]
+    aimed = [row for row in rows if row.target is not None]
     return fmean(seconds_to_target(row) is not None for row in aimed) if aimed else None
 
 

@@ -147,8 +147,8 @@ class Grid:
 
 
 def proves_infeasible(row: Row) -> bool:
-    """A claim that a rival's answer refutes is no proof."""
-    return row.status is Status.INFEASIBLE and row.best_found is None
+    """A claim that a known answer refutes is no proof."""
+    return row.status is Status.INFEASIBLE and row.target is None
 
 
 def own_seconds(row: Row) -> float | None:

@@ -60,7 +60,7 @@ def cautions(grid: Grid) -> Iterator[str]:
             and (row.gap_to_best or row.against_best_known(row.objective) == -1)
         ),
         "claimed that an instance with a known answer is infeasible": lambda row: (
-            row.status is Status.INFEASIBLE and (row.best_found, row.best_known) != (None, None)
+            row.status is Status.INFEASIBLE and row.target is not None
         ),
         "gave an answer well after the time limit": lambda row: (
             (row.seconds_to_best or 0) > grid.deadline
@@ -125,7 +125,8 @@ def _unequal_budgets(grid: Grid) -> Iterator[str]:
         if cell.rows and all(row.used_limit and row.bound is None for row in cell.rows)
     ]
     for cell in grid.totals if searchers else ():
-        if cell.rows and grid.outcome.record(cell.rows[0]).spec.options.get("persist") is False:
+        early = next((row for row in cell.rows if not row.used_limit), None)
+        if early and grid.outcome.record(early).spec.options.get("persist") is False:
             yield (
                 f"{cell.method} stopped by its own rule, while {searchers[0]} used the whole time "
                 "limit. With the option persist=true it does so too."

@@ -1,5 +1,6 @@
 """The answer that a report opens with: who won, by how much and how surely."""
 
+from collections import Counter
 from collections.abc import Iterator
 from statistics import fmean
 
@@ -9,7 +10,6 @@ from sweeps.report.cells import Grid, by_instance
 from sweeps.report.significance import FEWEST_INSTANCES, QUALITY, TIME, Duel, overall, quality_costs
 from sweeps.report.stats import shifted_geometric_mean
 from sweeps.report.table import p_text, percent, seconds
-from sweeps.text import counted
 from tracking import Row
 
 _MOST_NAMED = 3
@@ -23,7 +23,7 @@ def answer(grid: Grid) -> list[str]:
         lines = [f"Only {ranked[0]} ran, so there is no rival to measure it against."]
     else:
         lines = list(_contest(grid, ranked))
-    return [*lines, *_against_best_known(grid, ranked[0])]
+    return [*lines, *_against_best_known(grid, ranked)]
 
 
 def _ranked(grid: Grid) -> list[str]:
@@ -67,10 +67,10 @@ def _margin(grid: Grid, leader: str, other: str, duel: Duel | None) -> Iterator[
     answered = [pair for pair in pairs if all(row.objective is not None for row in pair)]
     if answered:
         ours, theirs = (_mean_gap(rows) for rows in zip(*answered, strict=True))
-        where = "" if len(answered) == len(grid.problems) else "Where both have an answer, "
+        where = "" if len(answered) == len(grid.problems) else ", where both have an answer"
         yield (
-            f"{where}{leader} lies {ours} below the best value found on average, and {other} "
-            f"{theirs}."
+            f"The mean gap to the best value found is {ours} for {leader} and {theirs} for "
+            f"{other}{where}."
         )
     if pairs:
         ours, theirs = (_mean_time(grid, rows) for rows in zip(*pairs, strict=True))
@@ -90,12 +90,12 @@ def _quickest(grid: Grid, methods: list[str]) -> Iterator[str]:
             yield f"{method} ends sooner than {_listed([*beaten])} ({_surely(beaten)})."
 
 
-def _against_best_known(grid: Grid, method: str) -> Iterator[str]:
-    known = {row.instance for row in grid.rows if row.best_known is not None}
-    rows = (row for row in grid.rows if row.method == method)
-    reached = {row.instance for row in rows if row.against_best_known(row.objective) in (0, 1)}
-    if known:
-        yield f"{method} reaches {len(reached)} of {counted(len(known), 'best known value')}."
+def _against_best_known(grid: Grid, methods: list[str]) -> Iterator[str]:
+    if known := {row.instance for row in grid.rows if row.best_known is not None}:
+        rows = (row for row in grid.rows if row.against_best_known(row.objective) in (0, 1))
+        reached = Counter(method for method, _ in {(row.method, row.instance) for row in rows})
+        counts = "; ".join(f"{reached[method]} by {method}" for method in methods)
+        yield f"Best known values reached, of {len(known)}: {counts}."
 
 
 def _defeats(tests: dict[frozenset[str], Duel], method: str) -> int:

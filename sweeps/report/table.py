@@ -133,7 +133,8 @@ def objective(value: float) -> str:
 
 
 def p_text(p_value: float) -> str:
-    return "<0.001" if p_value < 0.001 else f"{p_value:.3f}"
+    """Rounded up, so that it never claims more than the test showed."""
+    return "<0.001" if p_value < 0.001 else f"{math.ceil(1000 * p_value) / 1000:.3f}"
 
 
 def _width(columns: Sequence[Column]) -> int:

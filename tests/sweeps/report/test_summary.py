@@ -134,9 +134,14 @@ def words(text):
 
 def test_the_summary_says_who_won_by_how_much_and_how_surely(summary):
     text = words(summary(contest(poor=50, mine=100, hybrid=98)))
-    assert "mine wins: it finds better values than hybrid and poor (p at most 0.001," in text
-    assert "mine lies 0% below the best value found on average, and hybrid 2.00%." in text
+    assert "mine wins: it finds better values than hybrid and poor (p at most 0.002," in text
+    assert "The mean gap to the best value found is 0% for mine and 2.00% for hybrid." in text
     assert "Against hybrid, mine is ahead on 12 of 12 instances, behind on 0" in text
+
+
+def test_the_summary_counts_every_methods_best_known_values(summary):
+    runs = [replace(run, best_known=100) for run in contest(a=99, b=100)]
+    assert "Best known values reached, of 12: 12 by b; 0 by a." in words(summary(runs))
 
 
 def test_between_equal_values_the_time_decides(summary):
