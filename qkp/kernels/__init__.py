@@ -7,17 +7,22 @@ from qkp.kernels.dual import ROUNDING, minimise_dual, proven_bound, whole_bound
 from qkp.kernels.greedy_fill import fill, repair
 from qkp.kernels.knapsack import Knapsack, copy, empty, fitting, holding, pack, per_weight, unpack
 from qkp.kernels.pricing import MAX_MULTIPLIER, Pricing, demand, priced, start_pricing, weight_of
+from qkp.kernels.tournament import ABSENT, Tournament, clear, enter, pop, tournament
 
 __all__ = [
+    "ABSENT",
     "MAX_MULTIPLIER",
     "ROUNDING",
     "Knapsack",
     "Network",
     "Pricing",
+    "Tournament",
+    "clear",
     "copy",
     "demand",
     "elapsed",
     "empty",
+    "enter",
     "fill",
     "fitting",
     "helper",
@@ -31,10 +36,12 @@ __all__ = [
     "network",
     "pack",
     "per_weight",
+    "pop",
     "priced",
     "proven_bound",
     "repair",
     "start_pricing",
+    "tournament",
     "unpack",
     "vectorised",
     "weight_of",

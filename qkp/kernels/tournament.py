@@ -1,52 +1,79 @@
-"""A priority queue for keys that only rise, in which a small rise usually costs O(1)."""
+"""A priority queue for priorities that only fall, as they do while items are peeled or packed.
+
+It keeps the least key of each block of about sqrt(n) items. Lowering a key takes no branch, and
+popping takes short scans. There is a lowering per pair but only a pop per item.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
+from numba.extending import register_jitable
 
-from qkp.kernels.compile import inline, kernel
-from qkp.problem import Floats, Items
+from qkp.kernels.compile import helper
+from qkp.problem import Ints
 
-OUT = -np.inf  # the key of an item that takes no part
-
-
-@kernel
-def tournament(keys: Floats) -> Items:
-    """``winner[k]`` is the better of ``winner[2k]`` and ``winner[2k + 1]``, so the best is at 1.
-
-    The higher key wins, then the lower index. O(n).
-    """
-    winner = np.empty(2 * keys.size, np.int32)
-    for i in range(keys.size):
-        winner[keys.size + i] = i
-    for match in range(keys.size - 1, 0, -1):
-        _play(keys, winner, match)
-    return winner
+ABSENT = 2**63 - 1
 
 
-@kernel
-def retire(keys: Floats, winner: Items, i: int) -> None:
-    keys[i] = OUT
-    match = (keys.size + i) >> 1
-    while match:
-        _play(keys, winner, match)
-        match >>= 1
+class Tournament(NamedTuple):
+    keys: Ints
+    least: Ints
+    shift: int  # a block holds 2**shift items
 
 
-@inline
-def promote(keys: Floats, winner: Items, i: int, key: float) -> None:
-    """Raise the key of item i, which then climbs until it loses."""
-    keys[i] = key
-    match = (keys.size + i) >> 1
-    while match and not _beats(keys[winner[match]], winner[match], key, i):
-        winner[match] = i
-        match >>= 1
+def tournament(n: int) -> Tournament:
+    """An empty queue for the items below `n`."""
+    shift = 4
+    while 1 << 2 * shift < n:
+        shift += 1
+    blocks = (n >> shift) + 1
+    keys = np.full(blocks << shift, ABSENT, np.int64)
+    return Tournament(keys, keys[:blocks].copy(), shift)
 
 
-@kernel
-def _play(keys: Floats, winner: Items, match: int) -> None:
-    left, right = winner[2 * match], winner[2 * match + 1]
-    winner[match] = left if _beats(keys[left], left, keys[right], right) else right
+register_jitable(tournament)  # kernels may call it too, and Python's calls compile nothing
 
 
-@inline
-def _beats(key: float, item: int, other_key: float, other: int) -> bool:
-    return key > other_key or (key == other_key and item < other)
+@helper
+def _key_of(priority: float) -> int:
+    """A whole number that sorts as `priority` does: minima of those are vectorised."""
+    bits: int = np.float64(priority).view(np.int64)  # type: ignore[assignment]
+    return bits ^ (bits >> 63 & ABSENT)
+
+
+@helper
+def enter(queue: Tournament, item: int, priority: float, wanted: bool) -> None:
+    """If `wanted`, add `item` or lower its priority. If not, it must be absent and stays so."""
+    key = _key_of(priority)
+    key, block = key if wanted else ABSENT, np.uint64(item >> queue.shift)
+    queue.keys[np.uint64(item)] = key
+    queue.least[block] = min(queue.least[block], key)
+
+
+@helper
+def pop(queue: Tournament) -> int:
+    """Remove the item of least priority, the lowest on ties. Returns -1 if there is none."""
+    keys, least, shift = queue
+    first = rest = ABSENT
+    for block in range(least.size):
+        first = min(first, least[block])
+    if first == ABSENT:
+        return -1
+    block = 0
+    while least[np.uint64(block)] != first:
+        block += 1
+    item = begin = block << shift
+    while keys[np.uint64(item)] != first:
+        item += 1
+    keys[item] = ABSENT
+    for offset in range(1 << shift):
+        rest = min(rest, keys[np.uint64(begin + offset)])
+    least[block] = rest
+    return item
+
+
+@helper
+def clear(queue: Tournament) -> None:
+    """Prepare a used queue for `enter` to be called on every item."""
+    for block in range(queue.least.size):
+        queue.least[block] = ABSENT

@@ -4,92 +4,75 @@ Each function extends a list of `items` and its inverse, `slot`, which is -1 for
 Items without weight are always packed and those over the capacity never, so neither is listed.
 """
 
-from qkp.kernels import kernel
-from qkp.methods.hybrid.chance import Dice, uniform
+from qkp.kernels import Tournament, clear, enter, in_place, pop
 from qkp.methods.hybrid.packing import Packing
-from qkp.methods.hybrid.tournament import enter, pop, tournament
-from qkp.problem import Floats, Items, Problem
+from qkp.methods.hybrid.rng import Rng, uniform
+from qkp.problem import Floats, Ints, Items, Mask, Problem
 
-_SAME_LEVEL = 0.03  # how far the levels within a cluster may differ
+TYPICAL_RANK = 3  # the two worst items inside, and best outside, may be there only for their fit
+_SAME_LEVEL = 0.03  # how far the levels within a cluster may differ after a few sweeps
 _TIED = 0.002  # clusters this near to the critical level are equally likely
 
 
-@kernel
-def threshold(problem: Problem, packing: Packing) -> float:
-    """The gain per weight that parts the chosen items from the others.
-
-    It lies between the third item of each side, as the first two may be there only for their fit.
-    """
-    chosen, gain, _, rate = packing
-    weights, total = problem.weights, 0.0
-    for side in (-1, 1):
-        queue = tournament(chosen.size)
-        for i in range(chosen.size):
-            free = (weights[i] > 0) & (weights[i] <= problem.capacity)
-            enter(queue, i, -side * gain[i] * rate[i], free & (chosen[i] == (side < 0)))
-        ratio = 0.0
-        for _ in range(3):
-            i = pop(queue)
-            if i >= 0:
-                ratio = gain[i] * rate[i]
-        total += ratio
-    return total / 2
-
-
-@kernel
+@in_place
 def choose_marginal(
-    problem: Problem,
+    weights: Ints,
+    capacity: int,
     packing: Packing,
     price: float,
-    by_ratio: bool,
+    queue: Tournament,
     slot: Items,
     items: Items,
     size: int,
-) -> int:
-    """Extend ``items[:size]`` to its full length with the flips that cost least at `price`.
+) -> tuple[int, float]:
+    """Extend ``items[:size]`` with the flips that cost least at `price`, half from each side.
 
-    The two sides take turns. With `by_ratio`, costs count per weight. Returns the new size.
+    At a price of 0, the worst and the best gains per weight are taken instead. Returns the new
+    size, and the gain per weight midway between the two sides' items of `TYPICAL_RANK`.
     """
-    n = slot.size
-    packed, unpacked = tournament(n), tournament(n)
-    for i in range(n):
-        weight = problem.weights[i]
-        free = (slot[i] < 0) & (weight > 0) & (weight <= problem.capacity)
-        surplus = (packing.gain[i] - price * weight) * (packing.rate[i] if by_ratio else 1.0)
-        enter(packed, i, surplus, free & packing.chosen[i])
-        enter(unpacked, i, -surplus, free & ~packing.chosen[i])
-    misses = turn = 0
-    while size < items.size and misses < 2:
-        turn += 1
-        i = pop(packed if turn % 2 else unpacked)
-        misses = misses + 1 if i < 0 else 0
-        if i >= 0:
+    chosen, gain, _, rate = packing
+    outside, threshold = 0, 0.0
+    for side in range(1, -2, -2):
+        clear(queue)
+        for i in range(weights.size):
+            free = (slot[i] < 0) & (weights[i] > 0) & (weights[i] <= capacity)
+            surplus = gain[i] - price * weights[i] if price else gain[i] * rate[i]
+            enter(queue, i, side * surplus, free & (chosen[i] == (side > 0)))
+            outside += free & ~chosen[i]
+        space, ratio = items.size - size, 0.0
+        for rank in range(max(space - outside, space // 2) if side > 0 else space):
+            i = pop(queue)
+            if i < 0:
+                break
             items[size], slot[i] = i, size
             size += 1
-    return size
+            if rank < TYPICAL_RANK:
+                ratio = gain[i] * rate[i]
+        threshold += ratio / 2
+    return size, threshold
 
 
-@kernel
+@in_place
 def choose_clusters(
     problem: Problem,
-    packing: Packing,
+    chosen: Mask,
     level: Floats,
     critical: float,
+    seeds: Tournament,
     slot: Items,
     items: Items,
-    dice: Dice,
+    rng: Rng,
 ) -> int:
     """Fill `items` with whole clusters: connected items of about one level, and on one side.
 
     The nearer a cluster is to the `critical` level, the likelier it is taken. Returns the count.
     """
     _, start, partner, _, weights, capacity = problem
-    chosen = packing.chosen
-    seeds = tournament(slot.size)
+    clear(seeds)
     for i in range(slot.size):
         regret = level[i] - critical if chosen[i] else critical - level[i]
-        priority = (max(regret, 0.0) + _TIED * critical) * uniform(dice)
-        enter(seeds, i, priority, 0 < weights[i] <= capacity)
+        priority = (max(regret, 0.0) + _TIED * critical) * uniform(rng)
+        enter(seeds, i, priority, (weights[i] > 0) & (weights[i] <= capacity))
     size = 0
     while size < items.size:
         seed = pop(seeds)
@@ -99,12 +82,14 @@ def choose_clusters(
             continue
         items[size], slot[seed] = seed, size
         front, size = size, size + 1
+        own, side = level[seed], chosen[seed]
         while front < size < items.size:
-            for arc in range(start[items[front]], start[items[front] + 1]):
+            i = items[front]
+            for arc in range(start[i], start[i + 1]):
                 j = partner[arc]
-                alike = abs(level[j] - level[seed]) <= _SAME_LEVEL * level[seed]
-                free = slot[j] < 0 and 0 < weights[j] <= capacity and size < items.size
-                if alike and free and chosen[j] == chosen[seed]:
+                alike = (abs(level[j] - own) <= _SAME_LEVEL * own) & (chosen[j] == side)
+                free = (slot[j] < 0) & (weights[j] > 0) & (weights[j] <= capacity)
+                if alike & free & (size < items.size):
                     items[size], slot[j] = j, size
                     size += 1
             front += 1

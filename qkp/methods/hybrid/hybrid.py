@@ -1,21 +1,20 @@
-"""The default method. Its parts are in `qkp.methods.hybrid`, and its manual is docs/hybrid.md."""
+"""The default method. Its manual is docs/hybrid.md."""
 
-import math
-from collections.abc import Callable, Collection, Iterator
-from functools import partial
 from typing import Literal, get_args
 
 import numpy as np
 
 from qkp.collections import generate
-from qkp.methods.hybrid.chance import seeded
+from qkp.methods.hybrid import annealing, beam, bounds, metropolis, pareto, plan
+from qkp.methods.hybrid.decomposition import Decomposition
+from qkp.methods.hybrid.incumbent import Listener
+from qkp.methods.hybrid.packing import Greedy
+from qkp.methods.hybrid.plan import Stage
 from qkp.methods.hybrid.search import Search
-from qkp.methods.hybrid.survey import Survey
-from qkp.methods.hybrid.tabu import random_tilt
-from qkp.problem import Answer, Instance, Items, Limits, current_deadline
+from qkp.problem import Answer, Instance, Items, Limits, Mask, announce, current_deadline
 
 Effort = Literal["low", "normal"]
-Stage = Literal["peel", "levels", "cut", "search"]
+_STAGES: tuple[Stage, ...] = get_args(Stage)
 
 
 def solve(
@@ -27,7 +26,7 @@ def solve(
     until: Stage = "search",
     persist: bool = True,
 ) -> Answer:
-    """Peeling, the parametric cut and tabu search, with the Lagrangian bound. The one to pick.
+    """Peeling, the parametric cut and local search, with an upper bound. The one to pick.
 
     Parameters
     ----------
@@ -38,73 +37,58 @@ def solve(
     persist
         Whether the search at normal effort goes on until the time limit, if there is one.
     """
-    search = _default_work(instance, seed, effort, until)
-    if persist and limits.time is not None and (effort, until) == ("normal", "search"):
-        clock = search.deadline  # not `expired`: here the limit is the normal end
-        while not (search.proved or clock.interrupted) and clock.elapsed() < limits.time:
-            search.explore()
-    seconds, profits, bounds = zip(*search.improvements, strict=True)
+
+    def tell(chosen: Mask | None, bound: int) -> None:
+        announce(None if chosen is None else chosen.nonzero()[0], instance._bound(bound))
+
+    stages = _STAGES[: _STAGES.index(until) + 1]
+    if effort == "low":
+        search = _start(instance, seed)
+        plan.low_effort(search, stages)
+    else:
+        search = _start(instance, seed, tell)
+        persist = persist and limits.time is not None
+        plan.normal_effort(search, stages, limits.threads, persist=persist)
+    best = search.incumbent
+    seconds, profits, bounds = zip(*best.history, strict=True)
     trace = {
         "seconds": list(seconds),
         "objective": [instance._profit(profit) for profit in profits],
-        "bound": [instance._profit(bound) for bound in bounds],
+        "bound": [instance._bound(bound) for bound in bounds],
     }
-    return Answer(search.best.chosen.nonzero()[0], instance._profit(search.bound), trace=trace)
+    return Answer(best.packing.chosen.nonzero()[0], instance._bound(best.bound), trace=trace)
 
 
-def best_items(instance: Instance, seed: int) -> Items:
+def best_items(instance: Instance, seed: int, threads: int = 1) -> Items:
     """The items that the default work finds, as a start for other methods."""
-    search = _default_work(instance, seed, "normal", "search")
-    return search.best.chosen.nonzero()[0].astype(np.int32)
+    search = _start(instance, seed)
+    plan.normal_effort(search, _STAGES, threads, as_start=True)
+    return search.incumbent.packing.chosen.nonzero()[0].astype(np.int32)
 
 
 def warm_up(effort: Effort = "normal", **_: object) -> None:
     """Take each step by name, as a run on a small instance may end before it has taken all."""
-    problem = generate(n=12, density=0.8, tightness=0.5)._problem
-    search = Search(problem, Survey(problem), 0, current_deadline())
+    search = _start(generate(n=12, density=0.8, tightness=0.5), 0)
+    search.move_to(np.ones(search.n, np.bool_))
     search.level(sweeps=1)
-    search.polish(size=8, steps=8, clusters=True)
+    search.polish(size=8, steps=8, clusters=4)
     if effort == "normal":
         search.cut()
-        search.restart()
-        search.explore()
-        random_tilt(seeded(0))
 
 
-def _default_work(instance: Instance, seed: int, effort: Effort, until: Stage) -> Search:
-    shared = {} if instance._shared is None else instance._shared
-    if __name__ not in shared:
-        shared[__name__] = Survey(instance._problem)
-    search = Search(instance._problem, shared[__name__], seed, current_deadline())
-    stages = get_args(Stage)
-    plan = _low_effort if effort == "low" else _normal_effort
-    for step in plan(search, stages[: stages.index(until) + 1]):
-        if search.proved or search.deadline.expired():
-            break
-        step()
-    return search
+def warm_up_for(instance: Instance, effort: Effort = "normal", **_: object) -> None:
+    """Compile the strategies that only some instances need."""
+    if effort == "normal":
+        if annealing.suits(instance._problem):
+            metropolis.warm_up()
+            bounds.warm_up()
+        if beam.suits(instance._problem):
+            pareto.warm_up()
 
 
-def _normal_effort(search: Search, stages: Collection[Stage]) -> Iterator[Callable[[], None]]:
-    if "levels" in stages:
-        yield partial(search.level, sweeps=20 if search.survey.clustered else 3)
-    if "cut" in stages:
-        yield search.cut
-    budget = _budget(search.n)
-    while "search" in stages and search.work < budget:
-        yield search.explore
-
-
-def _budget(n: int) -> float:
-    """The default work: `Search.work` of 3 ms for 100 items, 50 ms for 1,000, 1 s for 100,000."""
-    return max(3e6, min(0.5 * n**3, 1.6e6 * math.sqrt(n)), 1e4 * n)
-
-
-def _low_effort(search: Search, stages: Collection[Stage]) -> Iterator[Callable[[], None]]:
-    if "levels" in stages and search.survey.clustered:
-        yield partial(search.level, sweeps=10)
-    if "search" in stages:
-        steps = 256 + search.problem.partner.size // 200
-        yield partial(search.polish, 64, steps)
-        if search.survey.clustered:
-            yield partial(search.polish, 128, 3 * steps, clusters=True)
+def _start(instance: Instance, seed: int, listener: Listener | None = None) -> Search:
+    problem, deadline = instance._problem, current_deadline()
+    greedy, shared = Greedy(problem, deadline), {} if instance._shared is None else instance._shared
+    if __name__ not in shared or not shared[__name__].complete:
+        shared[__name__] = Decomposition(problem, greedy)
+    return Search(problem, shared[__name__], greedy, seed, deadline, listener)

@@ -4,14 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qkp.kernels import in_place, kernel
-from qkp.methods.hybrid.chance import Dice, any_scale, below, uniform
-from qkp.methods.hybrid.tournament import ABSENT, ITEM_BITS, enter, key_of, pop, tournament
-from qkp.problem import Floats, Ints, Items, Mask, Problem
+from qkp.kernels import ABSENT, Tournament, clear, enter, in_place, pop, tournament
+from qkp.problem import Deadline, Floats, Ints, Items, Mask, Problem
 
 PROFIT, WEIGHT = 0, 1
 LIGHTEST = 1e-9  # stands in for a weight of zero in a ratio
 _SCAN_DENSITY = 1 / 16  # above it, scanning all items is quicker than keeping a queue
+_ITEM_BITS = 2**32 - 1  # a scan finds the least key and its item in one number
+_ARCS_PER_CALL = 20_000_000  # a kernel cannot see the clock, and this takes a tenth of a second
+_ARCS_PER_POP = 100  # what a move costs besides its arcs
 
 
 class Packing(NamedTuple):
@@ -26,86 +27,124 @@ class Packing(NamedTuple):
         return Packing(self.chosen.copy(), self.gain.copy(), self.totals.copy(), self.rate)
 
 
-@in_place
-def flip(problem: Problem, packing: Packing, item: int) -> None:
-    """Pack `item`, or unpack it. O(its arcs)."""
-    chosen, gain, totals, _ = packing
-    sign = -1 if chosen[item] else 1
-    chosen[item] = not chosen[item]
-    totals[PROFIT] += sign * gain[item]
-    totals[WEIGHT] += sign * problem.weights[item]
-    for arc in range(np.uint64(problem.start[item]), np.uint64(problem.start[item + 1])):
-        gain[np.uint32(problem.partner[arc])] += sign * problem.profit[arc]
+class Greedy:
+    """The greedy moves, and their work arrays.
 
-
-@kernel
-def move_to(problem: Problem, packing: Packing, chosen: Mask) -> None:
-    """Become `chosen`, less what could never fit; peel until the rest does; fill what is left."""
-    n = chosen.size
-    for item in range(n):
-        if packing.chosen[item] != (chosen[item] and problem.weights[item] <= problem.capacity):
-            flip(problem, packing, item)
-    order, load = np.empty(n, np.int32), np.empty(n)
-    if packing.totals[WEIGHT] > problem.capacity:
-        greedy(problem, packing, problem.capacity, order, load)
-    greedy(problem, packing, problem.capacity, order, load)
-
-
-@kernel
-def greedy(problem: Problem, packing: Packing, capacity: int, order: Items, load: Floats) -> None:
-    """Over `capacity`, peel: drop the worst gain per weight until the rest fits.
-
-    Within it, fill: add the best gain per weight that fits. `order` receives the items moved,
-    and `load` the gain with which each moved. O(n), plus sqrt(n) and its arcs per item moved.
+    `order` has the items of the last `run`, and `load` the gain with which each item moved.
     """
-    start, partner, weights = problem.start, problem.partner, problem.weights
+
+    def __init__(self, problem: Problem, deadline: Deadline) -> None:
+        n = problem.weights.size
+        self._problem, self._deadline = problem, deadline
+        self.queue, self.order, self.load = tournament(n), np.empty(n, np.int32), np.empty(n)
+        self._moves_per_call = 1 + _ARCS_PER_CALL // (problem.partner.size // n + _ARCS_PER_POP)
+
+    def run(self, packing: Packing, capacity: int) -> int:
+        """Peel if over `capacity`, else fill, until done or out of time. Returns the moves made."""
+        peeling, done = bool(packing.totals[WEIGHT] > capacity), 0
+        while True:
+            order = self.order[done : done + self._moves_per_call]
+            moves = _greedy(self._problem, packing, capacity, peeling, self.queue, order, self.load)
+            done += moves
+            if moves < self._moves_per_call or self._deadline.expired():
+                return done
+
+    def repair(self, packing: Packing) -> bool:
+        """Peel until `packing` fits, and fill what is left. False if the time was too short."""
+        capacity = self._problem.capacity
+        if packing.totals[WEIGHT] > capacity:
+            self.run(packing, capacity)
+            if packing.totals[WEIGHT] > capacity:
+                return False
+        self.run(packing, capacity)
+        return True
+
+
+def everything(problem: Problem) -> Packing:
+    n = problem.weights.size
+    chosen, gain = np.empty(n, np.bool_), np.empty(n, np.int64)
+    packing = Packing(chosen, gain, np.zeros(2, np.int64), np.empty(n))
+    _pack_all(problem.linear, problem.start, problem.profit, problem.weights, packing)
+    return packing
+
+
+@in_place
+def _pack_all(linear: Ints, start: Ints, profit: Ints, weights: Ints, packing: Packing) -> None:
     chosen, gain, totals, rate = packing
-    n = weights.size
-    peeling = totals[WEIGHT] > capacity
-    sign = -1 if peeling else 1
+    twice = 0
+    for i in range(weights.size):
+        full = linear[i]
+        for arc in range(np.uint64(start[i]), np.uint64(start[i + 1])):
+            full += profit[arc]
+        chosen[i], gain[i], rate[i] = True, full, 1 / (weights[i] or LIGHTEST)
+        totals[WEIGHT] += weights[i]
+        twice += linear[i] + full
+    totals[PROFIT] = twice // 2
+
+
+@in_place
+def flip(problem: Problem, packing: Packing, items: Items) -> None:
+    """Pack each of `items`, or unpack it. O(their arcs)."""
+    _, start, partner, profit, weights, _ = problem
+    chosen, gain, totals, _ = packing
+    for k in range(items.size):
+        i = items[k]
+        sign = -1 if chosen[i] else 1
+        chosen[i] = sign > 0
+        totals[PROFIT] += sign * gain[i]
+        totals[WEIGHT] += sign * weights[i]
+        for arc in range(np.uint64(start[i]), np.uint64(start[i + 1])):
+            gain[np.uint32(partner[arc])] += sign * profit[arc]
+
+
+@in_place
+def _greedy(
+    problem: Problem,
+    packing: Packing,
+    capacity: int,
+    peeling: bool,
+    queue: Tournament,
+    order: Items,
+    load: Floats,
+) -> int:
+    """Drop the worst gain per weight until the rest fits, or add the best that fits.
+
+    Stops when `order` is full. O(n), plus sqrt(n) and its arcs per item moved.
+    """
+    _, start, partner, profit, weights, _ = problem
+    chosen, gain, totals, rate = packing
+    n, keys = weights.size, queue.keys
+    sign, room = -1 if peeling else 1, capacity - totals[WEIGHT]
+    reverse = 0 if peeling else -1  # flips every bit of a key, and so the order
     scanning = partner.size > _SCAN_DENSITY * n * n
-    queue = tournament(n)
-    keys = queue.keys
-    for i in range(n):
-        fits = peeling | (weights[i] <= capacity - totals[WEIGHT])
+    clear(queue)
+    for i in range(0 if scanning else n):
+        fits = peeling | (weights[i] <= room)
         enter(queue, i, -sign * gain[i] * rate[i], (chosen[i] == peeling) & fits)
-    moved = 0
-    while (totals[WEIGHT] > capacity) == peeling:
-        heaviest = ABSENT if peeling else capacity - totals[WEIGHT]
+    moves = 0
+    while moves < order.size and (room < 0) == peeling:
+        heaviest = ABSENT if peeling else room
         if scanning:
             first = ABSENT
             for j in range(n):
+                ratio = np.float64(np.uint64(gain[j]) * rate[j])  # unsigned, it is vectorised
+                key = (ratio.view(np.int64) ^ reverse) & ~_ITEM_BITS | j
                 movable = (chosen[j] == peeling) & (weights[j] <= heaviest)
-                first = min(first, key_of(j, -sign * gain[j] * rate[j], movable))
-            i = -1 if first == ABSENT else first & ITEM_BITS
+                first = min(first, key if movable else ABSENT)
+            i = -1 if first == ABSENT else first & _ITEM_BITS
         else:
             i = pop(queue)
         if i < 0:
-            return
+            break
         if weights[i] <= heaviest:
-            order[moved], load[i] = i, gain[i]
-            moved += 1
-            flip(problem, packing, i)
-            if not scanning:
-                for arc in range(np.uint64(start[i]), np.uint64(start[i + 1])):
-                    j = int(np.int64(np.uint32(partner[arc])))
-                    enter(queue, j, -sign * gain[j] * rate[j], keys[j] != ABSENT)
-
-
-@kernel
-def shaken(problem: Problem, chosen: Mask, dice: Dice) -> Mask:
-    """A start for a new search: from a few to all of the items gone, and a random cluster in."""
-    start, partner, n = problem.start, problem.partner, chosen.size
-    count = 1
-    for i in range(n):
-        count += chosen[i]
-    loss = any_scale(dice, 2 * count) / count
-    result = np.empty(n, np.bool_)
-    for i in range(n):
-        result[i] = chosen[i] and uniform(dice) >= loss
-    item = below(dice, n)
-    for _ in range(any_scale(dice, count)):  # a random walk tends to stay within a cluster
-        result[item] = True
-        if start[item] < start[item + 1]:
-            item = partner[start[item] + below(dice, start[item + 1] - start[item])]
-    return result
+            order[moves], load[i], chosen[i] = i, gain[i], sign > 0
+            moves, room = moves + 1, room - sign * weights[i]
+            totals[PROFIT] += sign * gain[i]
+            for arc in range(np.uint64(start[i]), np.uint64(start[i + 1])):
+                other = np.uint32(partner[arc])
+                gain[other] += sign * profit[arc]
+                if not scanning:
+                    priority = -sign * gain[other] * rate[other]
+                    enter(queue, int(np.int64(other)), priority, keys[other] != ABSENT)
+    totals[WEIGHT] = capacity - room
+    return moves

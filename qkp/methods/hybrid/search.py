@@ -1,138 +1,185 @@
-"""One run: starts from peeling, levels and the cut, then rounds of tabu search on a core."""
+"""One thread's search: starts from the levels and the cut, and rounds of tabu search on a core."""
+
+from copy import copy
+from functools import cached_property
 
 import numpy as np
 
 from qkp.kernels import minimise_dual, whole_bound
-from qkp.methods.hybrid.chance import below, seeded, uniform
-from qkp.methods.hybrid.choice import choose_clusters, choose_marginal, threshold
-from qkp.methods.hybrid.core import LANES, dense_core
+from qkp.methods.hybrid.backbone import Backbone
+from qkp.methods.hybrid.choice import TYPICAL_RANK, choose_clusters, choose_marginal
+from qkp.methods.hybrid.core import Core, dense_core
+from qkp.methods.hybrid.decomposition import Decomposition
+from qkp.methods.hybrid.incumbent import Incumbent, Listener
 from qkp.methods.hybrid.levels import load_bound
-from qkp.methods.hybrid.packing import PROFIT, WEIGHT, Packing, move_to, shaken
-from qkp.methods.hybrid.survey import Survey
-from qkp.methods.hybrid.tabu import random_tilt, tabu_search
-from qkp.problem import Deadline, Floats, Mask, Problem
+from qkp.methods.hybrid.packing import PROFIT, WEIGHT, Greedy, Packing, flip
+from qkp.methods.hybrid.rng import seeded
+from qkp.methods.hybrid.tabu import tabu_search
+from qkp.problem import Deadline, Floats, Ints, Items, Mask, Problem
 
-# Small cores are drawn more often, as a round costs about the square of its size.
-_CORE_SIZES = (64,) * 16 + (128,) * 10 + (256,) * 4 + (512,)
-_STEPS_PER_ITEM = 16
-_PATIENCE = 8  # rounds without a gain, before a restart
+_NEAR_CRITICAL = (1.01, 1, 0.99)  # levels are not yet exact, so a cluster may be on the wrong side
+_SETTLING_STEPS = 3  # most packings are at a fixed point by then
 
 
 class Search:
-    """`best` always fits and `bound` always holds, so a run can end after any step.
+    """The `current` packing, and the moves that change it. Each one offers it to the `incumbent`.
 
-    `work` estimates the search's nanoseconds from counts alone, so a budget on it gives the same
-    answer on every machine. `improvements` has the time, profit and bound after each change.
+    `work` estimates the moves' nanoseconds from counts alone, so a budget on it gives the same
+    answer on every machine.
     """
 
-    def __init__(self, problem: Problem, survey: Survey, seed: int, deadline: Deadline) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        decomposition: Decomposition,
+        greedy: Greedy,
+        seed: int,
+        deadline: Deadline,
+        listener: Listener | None,
+    ) -> None:
         """Start from the items that are left when peeling reaches the capacity."""
-        self.problem, self.survey, self.deadline = problem, survey, deadline
-        self.n, self._dice = survey.rate.size, seeded(seed)
-        self.improvements: list[tuple[float, int, int]] = []
+        self.problem, self.decomposition, self.deadline = problem, decomposition, deadline
+        self.n, self.work, self._seed = problem.weights.size, 0, seed
+        self.rng, self._greedy, self._price = seeded(seed), greedy, -1.0
         self._no_slots = np.full(self.n, -1, np.int32)
-        self.bound = 2**63
-        self.work = self._stalled = 0
-        # A load may be off by the rounding error of the largest profit that passed through it.
-        self._rounding = 1e-13 * float(survey.peeled_load.sum())
+        self.current = decomposition.peeled_to(problem.capacity)
+        greedy.repair(self.current)
+        bound = self._use_load(decomposition.peeled_load)
+        self.incumbent = Incumbent(self.current, bound, deadline, listener)
+        self.incumbent.tighten(decomposition.total_profit)
+        if decomposition.heaviest > problem.capacity:  # those items have misled the shared order
+            self._try_starts(np.ones(self.n, np.bool_))
 
-        nothing = np.zeros(self.n, np.bool_)
-        self.best = self._current = Packing(
-            nothing, problem.linear.copy(), np.zeros(2, np.int64), survey.rate
-        )
-        self._use_load(survey.peeled_load)
-        self._move_to(survey.packed <= problem.capacity)
-        if problem.weights.max() > problem.capacity:  # those items have misled the shared order
-            self._try_starts(np.ones_like(nothing))
+    def forks(self, count: int) -> list["Search"]:
+        """Searches for other threads, with the same incumbent and their own random numbers."""
+        others = [copy(self) for _ in range(count)]
+        for other in others:
+            other._seed = int(self.random.integers(2**63))
+            other.rng, other._greedy = seeded(other._seed), Greedy(self.problem, self.deadline)
+            other.return_to_best()
+            for cached in ("random", "backbone"):
+                vars(other).pop(cached, None)
+        return others
+
+    @cached_property
+    def random(self) -> np.random.Generator:
+        return np.random.Generator(np.random.PCG64(self._seed))
+
+    @cached_property
+    def backbone(self) -> Backbone | None:
+        suits = Backbone.suits(self.problem, self.decomposition)
+        return Backbone(self.problem, self.decomposition) if suits else None
 
     @property
-    def proved(self) -> bool:
-        return self.improvements[-1][1] >= self.bound
+    def over(self) -> bool:
+        return self.incumbent.proved or self.deadline.expired()
+
+    @property
+    def profit(self) -> int:
+        return int(self.current.totals[PROFIT])
+
+    @property
+    def room(self) -> int:
+        return self.problem.capacity - int(self.current.totals[WEIGHT])
+
+    @property
+    def price(self) -> float:
+        """The gain per weight that parts the current items from the others."""
+        if self._price < 0:
+            items = np.empty(2 * TYPICAL_RANK, np.int32)
+            self._price = self._choose_marginal(self.current, 0.0, self._no_slots.copy(), items, 0)[
+                1
+            ]
+        return self._price
 
     def level(self, sweeps: int) -> None:
-        """Balance the levels, and start from just above, at and just below the critical one."""
-        self._use_load(self.survey.balanced_load(sweeps, self.deadline))
-        if self.survey.clustered:
-            limits = (self._critical * factor for factor in (1.01, 1, 0.99))
+        """Balance the levels. In a clustered graph, start from those above the critical one."""
+        bound = self._use_load(self.decomposition.balanced_load(sweeps, self.deadline))
+        self.incumbent.tighten(whole_bound(bound))
+        if self.decomposition.clustered:
+            limits = [self._critical * factor for factor in _NEAR_CRITICAL]
             self._try_starts(*(self._levels > limit for limit in limits))
 
     def cut(self) -> None:
         """Find the exact Lagrangian bound, and start from the breakpoints around the capacity."""
-        problem = self.problem
-        everything = np.arange(self.n, dtype=np.int32)
+        problem, everything = self.problem, np.arange(self.n, dtype=np.int32)
         bound, _, inner, outer = minimise_dual(
-            problem, self.survey.flow(), everything, problem.linear, problem.capacity
+            problem, self.decomposition.flow(), everything, problem.linear, problem.capacity
         )
-        self._tighten(bound)
-        self._try_starts(inner, outer)
+        self.incumbent.tighten(whole_bound(bound + self.decomposition.rounding))
+        self._try_starts(inner, outer, settle=True)
 
-    def explore(self) -> None:
-        """One round on a core of random size and make. After many in vain, a restart."""
-        if self._stalled >= _PATIENCE:
-            self.restart()
-        dice, before = self._dice, self._current.totals[PROFIT]
-        worth_a_scan = min(self.n // 128 // LANES * LANES, max(_CORE_SIZES))  # each round is O(n)
-        size = max(_CORE_SIZES[below(dice, len(_CORE_SIZES))], worth_a_scan)
-        self.polish(
-            size,
-            steps=_STEPS_PER_ITEM * min(size, self.n),
-            clusters=uniform(dice) < (0.6 if self.survey.clustered else 0.1),
-            tilt=random_tilt(dice) if uniform(dice) < 0.5 else 1.0,
-        )
-        self._stalled = 0 if self._current.totals[PROFIT] > before else self._stalled + 1
+    def settle(self) -> None:
+        """Pack what the backbone's levels advise near the current packing, a few times over."""
+        for _ in range(_SETTLING_STEPS):
+            if self.backbone and not self.over:
+                self._use_load(self.backbone.load(self.current))
+                self.move_to(self._levels > self._critical * self.random.uniform(0.99, 1.01))
+                self.work += self.backbone.work
 
-    def restart(self) -> None:
-        """Go on from a shaken copy of the best packing."""
-        self._current, self._stalled = self.best.copy(), 0
-        self._move_to(shaken(self.problem, self.best.chosen, self._dice))
-        self.work += self.problem.partner.size // 2
+    def core(
+        self, size: int, clusters: int = 0, factor: float = 0.0, gain: Ints | None = None
+    ) -> tuple[Items, Core, int]:
+        """Up to `size` items, their core and its unit of profit.
 
-    def polish(self, size: int, steps: int, clusters: bool = False, tilt: float = 1.0) -> None:
-        """Tabu search on `size` items: marginal ones, or mostly `clusters` near the threshold."""
-        problem, current, n = self.problem, self._current, self.n
+        The first `clusters` items are whole clusters. The rest are marginal by gain per weight, or
+        at the price times `factor` if that is given. A `gain` stands in for the current one.
+        """
+        problem, current, queue = self.problem, self.current, self._greedy.queue
         slot, items, count = self._no_slots.copy(), np.empty(size, np.int32), 0
+        price, judged = (
+            factor * self.price,
+            current if gain is None else current._replace(gain=gain),
+        )
         if clusters:
-            most = items[: 3 * size // 4]
-            count = choose_clusters(
-                problem, current, self._levels, self._critical, slot, most, self._dice
-            )
-        price = threshold(problem, current)
-        count = choose_marginal(problem, current, price * tilt, tilt == 1, slot, items, count)
-        self.work += 25_000 + 12 * n + count * (2 * problem.partner.size // n + count // 4)
-        if count:
-            items = items[:count]
-            core = dense_core(problem, current, self.survey.full_gain, items, slot)
-            room = problem.capacity - int(current.totals[WEIGHT])
-            signs = tabu_search(core, room, price / core.unit, steps, self._dice)
-            self.work += steps * (20 + count // 4)
-            chosen = current.chosen.copy()
-            chosen[items] = signs[:count] < 0
-            self._move_to(chosen)
+            levels, part = (self._levels, self._critical), items[:clusters]
+            count = choose_clusters(problem, current.chosen, *levels, queue, slot, part, self.rng)
+        count = self._choose_marginal(judged, price, slot, items, count)[0]
+        self.work += (
+            25_000 + 12 * self.n + count * (2 * problem.partner.size // self.n + count // 4)
+        )
+        items = items[:count]
+        return items, *dense_core(problem, current, self.decomposition.full_gain, items, slot)
 
-    def _move_to(self, chosen: Mask) -> None:
-        move_to(self.problem, self._current, chosen)
-        profit = int(self._current.totals[PROFIT])
-        if not self.improvements or profit > self.improvements[-1][1]:
-            self.best = self._current.copy()
-            self._record()
+    def polish(self, size: int, steps: int, clusters: int = 0, factor: float = 0.0) -> None:
+        """A round of tabu search on such a `core`."""
+        items, core, unit = self.core(size, clusters, factor)
+        if items.size:
+            signs = tabu_search(core, self.room, self.price / unit, steps, self.rng)
+            self.work += steps * (20 + items.size // 4)
+            self.assign(items, signs[: items.size] < 0)
 
-    def _try_starts(self, *starts: Mask) -> None:
+    def assign(self, items: Items, chosen: Mask) -> None:
+        """Decide `items` as given, peel until the packing fits, and fill what is left."""
+        changed = items[self.current.chosen[items] != chosen]
+        if changed.size:
+            flip(self.problem, self.current, changed)
+            self._price = -1.0
+            if self._greedy.repair(self.current):
+                self.incumbent.offer(self.current)
+
+    def move_to(self, chosen: Mask) -> None:
+        could_fit = self.problem.weights <= self.problem.capacity
+        self.assign(np.arange(self.n, dtype=np.int32), chosen & could_fit)
+
+    def return_to_best(self) -> None:
+        self.current, self._price = self.incumbent.packing.copy(), -1.0
+
+    def _try_starts(self, *starts: Mask, settle: bool = False) -> None:
         for chosen in starts:
-            if not self.deadline.expired():
-                self._move_to(chosen)
-        self._current = self.best.copy()
+            if not self.over:
+                self.move_to(chosen)
+                if settle:
+                    self.settle()
+        self.return_to_best()
 
-    def _use_load(self, load: Floats) -> None:
+    def _use_load(self, load: Floats) -> float:
         bound, self._critical = load_bound(load, self.problem.weights, self.problem.capacity)
-        self._levels = load * self.survey.rate
-        self._tighten(bound)
+        self._levels = load * self.decomposition.rate
+        return bound + self.decomposition.rounding
 
-    def _tighten(self, bound: float) -> None:
-        if (whole := whole_bound(bound + self._rounding)) < self.bound:
-            self.bound = whole
-            if self.improvements:
-                self._record()
-
-    def _record(self) -> None:
-        profit = int(self.best.totals[PROFIT])
-        self.improvements.append((self.deadline.elapsed(), profit, self.bound))
+    def _choose_marginal(
+        self, packing: Packing, price: float, slot: Items, items: Items, size: int
+    ) -> tuple[int, float]:
+        weights, capacity, queue = self.problem.weights, self.problem.capacity, self._greedy.queue
+        return choose_marginal(weights, capacity, packing, price, queue, slot, items, size)

@@ -1,6 +1,7 @@
 """Tabu search on a core: single flips that oscillate about the capacity, and cluster kicks.
 
-Every step is one vectorised pass over 32-bit arrays, and nothing is allocated along the way.
+Every step is one vectorised pass over 32-bit arrays. Numba widens each operation to 64 bits, and
+only the casts keep the lanes at 32.
 """
 
 from typing import NamedTuple
@@ -8,153 +9,136 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from qkp.kernels import in_place, kernel
-from qkp.methods.hybrid.chance import Dice, any_scale, below, uniform
+from qkp.kernels import helper, in_place
 from qkp.methods.hybrid.core import Core, Narrow
-from qkp.problem import Ints
+from qkp.methods.hybrid.rng import Rng, log_uniform, uniform
 
 MAX_CORE = 1024  # an item's number shares 32 bits with its score
 _NONE = np.int32(-(2**31))
-_VALUE, _ROOM, _BEST, _STEP = range(4)
+
+# Short phases with short tenures suit a core: its best packing is a few flips from the start.
+_MIN_PHASE, _PHASE_SPREAD = 16, 128  # steps between kicks
+_MIN_TENURE, _TENURE_SPREAD = 2, 8
+_EXTENSION = 32  # steps that a phase goes on after a gain, as one gain often leads to another
+_BY_RATIO = 0.3  # the share of phases that score by gain per weight, and not at a price
+_RETURNS = 0.5  # the share of kicks that start from the best packing; the others drift away
+_SMALL_KICK = 4  # half of the kicks flip at most this many items, the rest up to a quarter of all
+_MIN_LOCK, _LOCK_SPREAD = 4, 16  # steps for the other items to adapt before a kick can be undone
 
 
 class Walk(NamedTuple):
-    """A flip scores ``(gain - cost) * scale``. `scale` and `heft` carry the core's signs."""
+    """A flip scores ``(gain - cost) * scale``. `scale` and `weight` carry the core's signs."""
 
     cost: NDArray[np.float32]
     scale: NDArray[np.float32]
-    heft: NDArray[np.float32]  # the weight, rounded; infinite for padding
+    weight: NDArray[np.float32]  # rounded
     until: Narrow  # the last step at which an item is tabu
-    link: Narrow
+    link: Narrow  # an item's pairs with those that a kick has flipped
     best_sign: Narrow
-    state: Ints  # at _VALUE (relative to the start), _ROOM, _BEST and _STEP
+    best_gain: Narrow
 
 
-@kernel
-def tabu_search(core: Core, room: int, price: float, steps: int, dice: Dice) -> Narrow:
+def tabu_search(core: Core, room: int, price: float, steps: int, rng: Rng) -> Narrow:
     """The signs of the best packing met in about `steps` flips. `price` is the threshold."""
-    size, width = core.pairs.shape
-    reals, wholes = np.zeros((3, width), np.float32), np.zeros((3, width), np.int32)
-    state = np.zeros(4, np.int64)
-    walk = Walk(reals[0], reals[1], reals[2], wholes[0], wholes[1], wholes[2], state)
-    state[_ROOM] = room
-    for k in range(width):
-        walk.heft[k] = core.sign[k] * core.weights[k] if k < size else np.inf
-        walk.best_sign[k] = core.sign[k]
-    while state[_STEP] < steps:
-        _aim(core, walk, price, dice)
-        _oscillate(core, walk, min(16 + any_scale(dice, 128), steps), dice)
-        if uniform(dice) < 0.5:
-            for k in range(size):
-                if core.sign[k] != walk.best_sign[k]:
-                    _flip(core, walk, k)
-        for _ in range(1 + below(dice, 2)):
-            _kick(core, walk, dice)
+    real, whole = np.zeros(core.sign.size, np.float32), np.zeros(core.sign.size, np.int32)
+    start = core.sign.copy(), core.gain.copy()
+    walk = Walk(real, real.copy(), real.copy(), whole, whole.copy(), *start)
+    _search(core, walk, room, price, steps, rng)
     return walk.best_sign
 
 
-@kernel
-def random_tilt(dice: Dice) -> float:
-    """A factor for the price of weight, from about 1/4 to 4.
+def price_factor(draw: float) -> float:
+    """From a uniform `draw`, a factor for the price of weight between 1/4 and 4.
 
     A high price trades heavy items for light ones until one more fits, and a low price does the
     reverse. On dense instances no short run of flips at the true price changes the count like this.
     """
-    root = 1 + uniform(dice)
-    return root * root if uniform(dice) < 0.5 else 1 / (root * root)
+    root = 1 + abs(2 * draw - 1)
+    return root * root if draw < 0.5 else 1 / (root * root)
+
+
+_price_factor = helper(price_factor)
 
 
 @in_place
-def _aim(core: Core, walk: Walk, price: float, dice: Dice) -> None:
-    """Score flips either by gain per weight, or by gain less weight at a tilted price."""
-    by_ratio = walk.state[_STEP] == 0 or uniform(dice) < 0.3
-    price *= 1.0 if by_ratio else random_tilt(dice)
-    for k in range(core.pairs.shape[0]):
-        walk.cost[k] = price * abs(walk.heft[k])
-        walk.scale[k] = 1 / walk.heft[k] if by_ratio else core.sign[k]
-
-
-@in_place
-def _oscillate(core: Core, walk: Walk, steps: int, dice: Dice) -> None:
+def _search(core: Core, walk: Walk, room: int, price: float, steps: int, rng: Rng) -> None:
     """Add the best item while there is room and drop the worst while there is none.
 
     Each pass also finds the best flip that ends within the capacity, tabu or not, so every swap
-    that begins with the last flip is tried at no extra cost.
+    that begins with the last flip is tried at no extra cost. The phases share one function because
+    Numba would compile each again as part of its caller.
     """
-    pairs, gain, sign, weights, _ = core
-    cost, scale, heft, until, _, best_sign, state = walk
-    value, room, best, step = state[_VALUE], state[_ROOM], state[_BEST], state[_STEP]
-    tenure, noise, end = 2 + below(dice, 8), below(dice, 2**31), step + steps
-    k, moved = 0, np.int32(0)  # the last flip, which the next pass adds to the gains
-    while step < end:
-        step += 1
-        side, now, space = np.int32(1 if room >= 0 else -1), np.int32(step), np.float32(room)
-        shuffle = noise >> 10 & MAX_CORE - 1  # breaks ties at random
-        top = finish = _NONE
-        for j in range(gain.size):
-            current = np.int32(gain[j] + moved * pairs[k, j])
-            gain[j] = current
-            key = _key((np.float32(current) - cost[j]) * scale[j], j ^ shuffle)
-            top = max(top, key if (sign[j] == side) & (until[j] < now) else _NONE)
-            change = np.int32(current * sign[j])
-            finish = max(finish, change if heft[j] <= space else _NONE)
-        if value + finish > best:
-            for j in range(pairs.shape[0]):  # again, with exact weights
+    pairs, gain, sign, weights = core
+    cost, scale, weight, until, link, best_sign, best_gain = walk
+    size, width = pairs.shape
+    value = best = step = 0  # values are relative to the start
+    best_room = room
+    while step < steps:
+        by_ratio = step == 0 or uniform(rng) < _BY_RATIO
+        toll = price * (1.0 if by_ratio else _price_factor(uniform(rng)))
+        for j in range(size):
+            weight[j], cost[j] = sign[j] * weights[j], toll * weights[j]
+            scale[j] = 1 / weight[j] if by_ratio else sign[j]
+        end = step + min(_MIN_PHASE + log_uniform(rng, np.int64(_PHASE_SPREAD)), steps)
+        tenure = _MIN_TENURE + int(uniform(rng) * _TENURE_SPREAD)
+        noise = int(uniform(rng) * 2**31)
+
+        k, moved = 0, np.int32(0)  # the last flip, which the next pass adds to the gains
+        while True:
+            step += 1
+            side, now, space = np.int32(1 if room >= 0 else -1), np.int32(step), np.float32(room)
+            shuffle = noise >> 10 & MAX_CORE - 1  # breaks ties at random
+            top = finish = _NONE
+            for j in range(width):
+                gain[j] = current = np.int32(gain[j] + moved * pairs[k, j])
+                key = _key((np.float32(current) - cost[j]) * scale[j], j ^ shuffle)
+                top = max(top, key if (sign[j] == side) & (until[j] < now) else _NONE)
+                change = np.int32(current * sign[j])
+                finish = max(finish, change if weight[j] <= space else _NONE)
+            for j in range(size if value + finish > best else 0):  # again, with exact weights
                 if sign[j] * weights[j] <= room and value + sign[j] * gain[j] > best:
-                    best, end = value + sign[j] * gain[j], max(end, step + 32)
-                    for other in range(sign.size):
-                        best_sign[other] = sign[other]
+                    best, best_room = value + sign[j] * gain[j], room - sign[j] * weights[j]
+                    end = max(end, step + _EXTENSION)
+                    for i in range(size):
+                        best_sign[i], best_gain[i] = sign[i], gain[i] + sign[j] * pairs[j, i]
                     best_sign[j] = -sign[j]
-        moved = np.int32(0)
-        if top != _NONE:
-            k, moved = int(top & MAX_CORE - 1) ^ shuffle, side
-            value, room = value + side * gain[k], room - side * weights[k]
-            sign[k], scale[k], heft[k] = -side, -scale[k], -heft[k]
-            noise = (noise * 1103515245 + 12345) & 0x7FFFFFFF
-            until[k] = step + 1 + (noise * tenure >> 31)
-    for j in range(gain.size):
-        gain[j] += moved * pairs[k, j]
-    state[_VALUE], state[_ROOM], state[_BEST], state[_STEP] = value, room, best, step
+            if step > end:
+                break
+            moved = np.int32(0)
+            if top != _NONE:
+                k, moved = top & MAX_CORE - 1 ^ shuffle, side
+                value, room = value + side * gain[k], room - side * weights[k]
+                sign[k], scale[k], weight[k] = -side, -scale[k], -weight[k]
+                noise = (noise * 1103515245 + 12345) & 0x7FFFFFFF  # the C standard's generator
+                until[k] = step + 1 + (noise * tenure >> 31)
+
+        if uniform(rng) < _RETURNS:
+            value, room = best, best_room
+            for j in range(size):
+                sign[j], gain[j] = best_sign[j], best_gain[j]
+
+        # Once or twice, flip a random item and those on its side most tied to it, and lock them.
+        for _ in range(1 + (uniform(rng) < 0.5)):
+            count = log_uniform(rng, _SMALL_KICK + size // 4 * (uniform(rng) < 0.5))
+            lock = step + 2 * count + _MIN_LOCK + int(uniform(rng) * _LOCK_SPREAD)
+            k = int(uniform(rng) * size)
+            side = sign[k]
+            for member in range(count):
+                value, room, step = value + side * gain[k], room - side * weights[k], step + 1
+                sign[k], until[k], top = -side, lock, _NONE
+                for j in range(width):
+                    gain[j] += side * pairs[k, j]
+                    link[j] = link[j] * (member > 0) + pairs[k, j]
+                    key = _key(np.float32(link[j]) / abs(weight[j]), j)
+                    top = max(top, key if sign[j] == side else _NONE)
+                if top < MAX_CORE:  # nothing else is tied to them
+                    break
+                k = top & MAX_CORE - 1
 
 
-@in_place
-def _kick(core: Core, walk: Walk, dice: Dice) -> None:
-    """Flip a random item and those on its side most tied to it, and lock them for a while."""
-    pairs, sign, link = core.pairs, core.sign, walk.link
-    size = pairs.shape[0]
-    count = any_scale(dice, 4 + size // 4 * below(dice, 2))
-    lock = walk.state[_STEP] + 2 * count + 4 + below(dice, 16)
-    k = below(dice, size)
-    side = sign[k]
-    for member in range(count):
-        _flip(core, walk, k)
-        walk.until[k] = lock
-        walk.state[_STEP] += 1
-        top = _NONE
-        for j in range(link.size):
-            link[j] = link[j] * (member > 0) + pairs[k, j]
-            key = _key(np.float32(link[j]) / abs(walk.heft[j]), j)
-            top = max(top, key if sign[j] == side else _NONE)
-        if top < MAX_CORE:  # nothing else is tied to them
-            return
-        k = int(top & MAX_CORE - 1)
-
-
-@in_place
-def _flip(core: Core, walk: Walk, k: int) -> None:
-    pairs, gain, sign, weights, _ = core
-    side = sign[k]
-    sign[k], walk.heft[k] = -side, -walk.heft[k]
-    walk.state[_VALUE] += side * gain[k]
-    walk.state[_ROOM] -= side * weights[k]
-    for j in range(gain.size):
-        gain[j] += side * pairs[k, j]
-
-
-@kernel
+@helper
 def _key(score: np.float32, k: int) -> np.int32:
     """A whole number that sorts by `score`, to four digits, and holds `k` in its low bits."""
     bits = np.float32(score).view(np.int32)
-    # Numba widens each operation to 64 bits, and only these casts keep the lanes at 32.
     ordered = bits if bits >= 0 else np.int32(bits ^ 0x7FFFFFFF)
     return np.int32(np.int32(ordered & -MAX_CORE) | np.int32(k))

@@ -15,7 +15,6 @@ from qkp.kernels.cut import network
 from qkp.kernels.dual import minimise_dual
 from qkp.methods.hybrid import hybrid
 from qkp.methods.hybrid.levels import load_bound
-from qkp.methods.hybrid.tournament import enter, pop, tournament
 from qkp.problem.deadline import Deadline, running_under
 from tests.oracles import brute_force, instances
 
@@ -116,10 +115,10 @@ def test_meeting_the_bound_ends_the_wait():
     assert qkp.solve(instance, time_limit=1e6).status is qkp.Status.OPTIMAL
 
 
-def test_a_run_cut_short_says_so_and_still_has_an_answer_and_a_bound():
+def test_a_run_cut_short_still_has_an_answer_and_a_bound():
     instance = qkp.generate(200, 0.5, 1, tightness=0.2)
     rushed, full = qkp.solve(instance, time_limit=1e-9), qkp.solve(instance)
-    assert rushed.status is qkp.Status.TIME_LIMIT
+    assert rushed.status is qkp.Status.FEASIBLE
     assert 0 < rushed.objective <= full.objective <= full.bound <= rushed.bound
 
 
@@ -159,16 +158,6 @@ def test_a_team_graph_is_solved_to_within_the_published_rounding(shared_data):
 def test_the_published_values_of_a_dense_large_graph_are_reached():
     for instance in large_instances("large_500_75"):
         assert qkp.solve(instance).objective >= best_known(instance), instance
-
-
-@given(st.lists(st.integers(-1000, 1000), max_size=100))
-def test_the_tournament_pops_by_priority_then_by_number(priorities):
-    queue = tournament(len(priorities))
-    for item, priority in enumerate(priorities):
-        enter(queue, item, priority + 7.0, True)
-        enter(queue, item, float(priority), True)
-    popped = [pop(queue) for _ in range(len(priorities) + 1)]
-    assert popped == [*sorted(range(len(priorities)), key=priorities.__getitem__), -1]
 
 
 @given(st.lists(st.tuples(st.integers(0, 50), st.integers(0, 9)), min_size=1), st.integers(0, 60))

@@ -3,34 +3,34 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from qkp.kernels import kernel
+from qkp.kernels import helper
 
-Dice = NDArray[np.uint64]
+Rng = NDArray[np.uint64]
 
 
-def seeded(seed: int) -> Dice:
+def seeded(seed: int) -> Rng:
     return np.array([seed], np.uint64)
 
 
-@kernel
-def uniform(dice: Dice) -> float:
+@helper
+def uniform(rng: Rng) -> float:
     """A number from 0 up to, but not including, 1."""
-    dice[0] += np.uint64(0x9E3779B97F4A7C15)
-    bits = dice[0]
+    rng[0] += np.uint64(0x9E3779B97F4A7C15)
+    bits = rng[0]
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return float(np.int64(bits >> np.uint64(11))) * 2.0**-53
+    return np.int64(bits >> np.uint64(11)) * 2.0**-53
 
 
-@kernel
-def below(dice: Dice, limit: int) -> int:
-    return int(uniform(dice) * limit)
+@helper
+def below(rng: Rng, limit: int) -> int:
+    return int(uniform(rng) * limit)
 
 
-@kernel
-def any_scale(dice: Dice, limit: int) -> int:
+@helper
+def log_uniform(rng: Rng, limit: int) -> int:
     """A number from 1 to `limit`, with about the same chance for each power of two."""
     octaves = 1
     while 1 << octaves < limit:
         octaves += 1
-    return 1 + below(dice, min(2 << below(dice, octaves), limit))
+    return 1 + below(rng, min(2 << below(rng, octaves), limit))

@@ -1,0 +1,60 @@
+"""Beam search for items that share no pair, and so form a linear knapsack.
+
+It finds the close fits of many heavy items that no short run of flips reaches.
+"""
+
+from collections.abc import Iterator
+from itertools import count
+
+import numpy as np
+
+from qkp.methods.hybrid import rounds
+from qkp.methods.hybrid.pareto import LinearKnapsack
+from qkp.methods.hybrid.search import Search
+from qkp.methods.hybrid.tabu import price_factor
+from qkp.problem import Items, Problem
+
+_LINEAR_WORK = 1e9  # about a second, which only the hardest need: the others end with a proof
+_FIRST_WIDTH, _MAX_WIDTH = 2**9, 2**18  # states; the last takes up to 150 MB with its history
+_GROWTH = 1.6  # of the width, so fourfold before a price has its next turn
+
+
+def suits(problem: Problem) -> bool:
+    """Whether an item has at most one partner on average."""
+    return problem.partner.size <= problem.weights.size
+
+
+def default_work(problem: Problem) -> float:
+    return rounds.default_work(problem) if problem.partner.size else _LINEAR_WORK
+
+
+def passes(search: Search) -> Iterator[None]:
+    """Decide unrelated items anew, with an ever wider beam and the other items as they are best."""
+    problem, width = search.problem, float(_FIRST_WIDTH)
+    for number in count():
+        items, best = _unrelated(search), search.incumbent.packing
+        profits, weights, held = best.gain[items], problem.weights[items], best.chosen[items]
+        room = problem.capacity - int(problem.weights[best.chosen].sum() - weights[held].sum())
+        knapsack = LinearKnapsack(profits, weights, room, target=int(profits[held].sum()) + 1)
+        # Spare room is worth the critical ratio if the optimum is a tight fit, and else nothing.
+        factor = (1.0, 0.0, price_factor(search.random.random()))[number % 3]
+        for work in knapsack.solve(int(width), factor):
+            search.work += work
+            yield
+        if knapsack.chosen is not None:
+            chosen = best.chosen.copy()
+            chosen[items] = knapsack.chosen
+            search.move_to(chosen)
+        if not knapsack.exact:
+            width = min(width * _GROWTH, _MAX_WIDTH)
+        elif not problem.partner.size:
+            search.incumbent.tighten(search.incumbent.profit)
+
+
+def _unrelated(search: Search) -> Items:
+    """Items that can move and share no pair: of each pair, the one with the lower lot is out."""
+    _, start, partner, _, weights, capacity = search.problem
+    lots, tails = search.random.random(search.n), np.arange(search.n).repeat(np.diff(start))
+    free = (weights > 0) & (weights <= capacity)
+    free[tails[lots[tails] <= lots[partner]]] = False
+    return free.nonzero()[0].astype(np.int32)

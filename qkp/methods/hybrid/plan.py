@@ -1,0 +1,84 @@
+"""The order of the stages, and how the search's work is shared among strategies and threads."""
+
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Literal
+
+from qkp.methods.hybrid import annealing, beam, bounds, rounds
+from qkp.methods.hybrid.search import Search
+from qkp.methods.hybrid.threads import in_parallel
+
+Stage = Literal["peel", "levels", "cut", "search"]
+
+_SWEEPS = {False: 3, True: 20}  # by `Decomposition.clustered`; more would not repay it in the cut
+_LOW_EFFORT_SWEEPS = 10  # enough to show the clusters
+_LOW_EFFORT_STEPS, _ARCS_PER_STEP = 256, 200  # about a fifth of the time of peeling
+
+
+@dataclass
+class Strategy:
+    """A way to improve the incumbent, which yields every few milliseconds.
+
+    `budget` is its default `Search.work`, and `used` the share of that which all threads have done.
+    """
+
+    steps: Callable[[Search], Iterator[None]]
+    budget: float
+    used: float = 0.0
+
+
+def low_effort(search: Search, stages: Collection[Stage]) -> None:
+    clustered = search.decomposition.clustered
+    steps = _LOW_EFFORT_STEPS + search.problem.partner.size // _ARCS_PER_STEP
+    if "levels" in stages and clustered and not search.over:
+        search.level(_LOW_EFFORT_SWEEPS)
+    if "search" in stages and not search.over:
+        search.polish(size=64, steps=steps)
+        if clustered and not search.over:
+            search.polish(size=128, steps=3 * steps, clusters=96)
+
+
+def normal_effort(
+    search: Search,
+    stages: Collection[Stage],
+    threads: int,
+    *,
+    persist: bool = False,
+    as_start: bool = False,
+) -> None:
+    """With `as_start`, leave out what an exact method does better: bounds and linear knapsacks."""
+    problem = search.problem
+    if "levels" in stages and not search.over:
+        search.level(_SWEEPS[search.decomposition.clustered])
+
+    shared = [Strategy(rounds.rounds, rounds.default_work(problem))]
+    if annealing.suits(problem):
+        shared.append(Strategy(annealing.anneals, annealing.default_work(problem)))
+    if beam.suits(problem) and not as_start:
+        shared.append(Strategy(beam.passes, beam.default_work(problem)))
+    bounding = [] if as_start else [Strategy(bounds.bounds, bounds.default_work(problem))]
+
+    def first_thread() -> None:
+        if "cut" in stages and not search.over:
+            search.cut()
+        if "search" in stages:
+            _interleave(search, shared + bounding, persist)
+
+    others = search.forks(threads - 1) if "search" in stages else []
+    in_parallel([first_thread, *(partial(_interleave, each, shared, persist) for each in others)])
+
+
+def _interleave(search: Search, strategies: list[Strategy], persist: bool) -> None:
+    """Step the strategy that has used least of its budget, until all have used theirs."""
+    running = [(strategy, strategy.steps(search)) for strategy in strategies]
+    while not search.over:
+        strategy, steps = behind = min(running, key=lambda each: each[0].used)
+        if strategy.used >= 1 and not persist:
+            return
+        before = search.work
+        try:
+            next(steps)
+        except StopIteration:
+            running.remove(behind)
+        strategy.used += (search.work - before) / strategy.budget
