@@ -22,7 +22,10 @@ def fill(problem: Problem, sack: Knapsack) -> tuple[Knapsack, Ints, Ints]:
 
     picks, profits = np.empty(n, np.int64), np.empty(n, np.int64)
     count = 0
-    while (i := pop(queue)) >= 0:
+    while True:
+        i = pop(queue)
+        if i < 0:
+            return sack, picks[:count], profits[:count]
         if weights[i] > sack.room:
             continue
         sack = pack(problem, sack, i)
@@ -31,7 +34,6 @@ def fill(problem: Problem, sack: Knapsack) -> tuple[Knapsack, Ints, Ints]:
         for arc in range(problem.start[i], problem.start[i + 1]):
             j = problem.partner[arc]
             enter(queue, j, -per_weight(gain[j], weights[j]), queue.keys[j] != ABSENT)
-    return sack, picks[:count], profits[:count]
 
 
 @kernel
