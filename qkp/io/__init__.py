@@ -4,7 +4,7 @@ from qkp.io.advice import advice, offering
 from qkp.io.detection import format_modules
 from qkp.io.faults import FileNote, FilePath, check_limit, note, quote
 from qkp.io.numerals import CellNotation, Notation
-from qkp.io.options import Options
+from qkp.io.read_options import ReadOptions
 from qkp.io.reading import instances_of, load, only, read, read_all
 from qkp.io.saving import check_target, save, suffix
 from qkp.io.solutions import Solution, read_solutions
@@ -18,7 +18,7 @@ __all__ = [
     "FileNote",
     "FilePath",
     "Notation",
-    "Options",
+    "ReadOptions",
     "Solution",
     "advice",
     "check_limit",

@@ -7,7 +7,7 @@ from types import ModuleType
 
 from qkp.io import formats as package
 from qkp.io.advice import advice
-from qkp.io.source import Source
+from qkp.io.source import SourceFile
 from qkp.problem import InputError
 
 
@@ -20,7 +20,7 @@ def format_modules() -> dict[str, ModuleType]:
     }
 
 
-def detect(source: Source) -> str:
+def detect(source: SourceFile) -> str:
     if not source.archive and not source.top:
         raise InputError("the file is empty")
     evidence = {name: module.recognise(source) for name, module in format_modules().items()}

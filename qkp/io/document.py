@@ -1,19 +1,19 @@
 """What JSON and NPZ files share: named values for the objective x'Px and the rules."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Sized
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from qkp.io.entries import upper_triangle
 from qkp.io.faults import MAX_ENTRIES, MAX_ITEMS, check_limit, first_repeat, quote
 from qkp.io.json_text import numbers_in
-from qkp.io.names import Names
-from qkp.io.options import Sides
+from qkp.io.mentions import Names
+from qkp.io.read_options import Sides
 from qkp.io.source import Contents, Cost
+from qkp.io.triples import upper_triangle
 from qkp.problem import COUNT, InputError, Instance, Number, unknown
 
 COUNTING = "x'Px: a pair earns P[i][j] + P[j][i], so a symmetric matrix counts it twice"
@@ -43,7 +43,7 @@ def of(instance: Instance, capacities: Sequence[Number]) -> dict[str, Any]:
         document = {"rows": entries.row, "columns": entries.col, "profits": entries.data}
     document["weights"] = instance.weights
     document["capacity"] = capacities[0] if len(capacities) == 1 else list(capacities)
-    rules = {
+    rules: dict[str, Sized] = {
         "names": list(instance.item_names or ()),
         "constraints": [
             {"name": row.name, "coefficients": row.coefficients}

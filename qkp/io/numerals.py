@@ -16,6 +16,7 @@ _GROUPED = re.compile(
     re.ASCII,
 )
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[.,])\d{3}", re.ASCII)  # 1.234 or 1234?
+_CLEAR_DECIMAL = re.compile(r"\d{1,7}\.(?:\d\d?|\d{4,8})", re.ASCII)  # common, so made quick
 _LIST = re.compile(r"[1-9]\d*(?P<mark>[, ])[1-9]\d*(?:(?P=mark)[1-9]\d*)*", re.ASCII)
 _TO_ASCII = {0x2212: "-"} | {0xFEE0 + ord(char): char for char in "0123456789+-.,"}  # full width
 _CURRENCY = r"[A-Z]{0,2}[$\u00a2-\u00a5\u20a0-\u20bf]|CHF|EUR|GBP|USD|Rs\.?|kr\.?|R(?= )"
@@ -62,6 +63,8 @@ class Notation:
         """A number, which may be negative if `what` can be. Whole ones stay exact."""
         if len(text) < 19 and text.isascii() and text.isdigit():
             return int(text)
+        if _CLEAR_DECIMAL.fullmatch(text):
+            return int(clear) if (clear := float(text)).is_integer() else clear
         if not text:
             raise InputError(f"{place}: the {what} is missing")
         subject = f"{place}: the {what} {quote(text)}"

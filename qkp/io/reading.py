@@ -8,16 +8,18 @@ from typing import Unpack
 from qkp.io.advice import advice, in_python
 from qkp.io.detection import detect, format_modules
 from qkp.io.faults import FilePath, blaming, listed, note, quote
-from qkp.io.options import Options, count, headings, limits
-from qkp.io.rules import with_rules
-from qkp.io.source import Contents, Source
+from qkp.io.overrides import with_rules
+from qkp.io.read_options import ReadOptions, count, headings, limits
+from qkp.io.source import Contents, SourceFile
 from qkp.problem import InputError, Instance, Number, unknown
 
 _EXACT = Context(prec=100)  # for parsing, whatever the calling program has set
-_ARGUMENTS = ("capacity", *Options.__annotations__)
+_ARGUMENTS = ("capacity", *ReadOptions.__annotations__)
 
 
-def read(path: FilePath, capacity: Number | None = None, **options: Unpack[Options]) -> Instance:
+def read(
+    path: FilePath, capacity: Number | None = None, **options: Unpack[ReadOptions]
+) -> Instance:
     """Read the instance in a file.
 
     The content tells the format, and the file may be gzipped. Whatever was assumed or left out,
@@ -87,7 +89,7 @@ def read(path: FilePath, capacity: Number | None = None, **options: Unpack[Optio
 
 
 def read_all(
-    path: FilePath, capacity: Number | None = None, **options: Unpack[Options]
+    path: FilePath, capacity: Number | None = None, **options: Unpack[ReadOptions]
 ) -> list[Instance]:
     """Read every instance in a file: one for each of its capacities.
 
@@ -120,11 +122,13 @@ def read_all(
         return [instance for contents in found for instance in instances_of(contents, path)]
 
 
-def load(path: FilePath, capacity: Number | None, options: Options) -> tuple[str, list[Contents]]:
+def load(
+    path: FilePath, capacity: Number | None, options: ReadOptions
+) -> tuple[str, list[Contents]]:
     """The file's format, and each of its instances with the capacities that it has."""
     _check(options)
     with blaming(path), localcontext(_EXACT):
-        source = Source.open(path, options, capacity)
+        source = SourceFile.open(path, options, capacity)
         format = options.get("format") or detect(source)
         for option in ("pairs", "columns"):
             if options.get(option) and not hasattr(format_modules()[format], "TABLES"):
@@ -159,7 +163,7 @@ def only(instances: Sequence[Instance], path: FilePath) -> Instance:
     return instances[0]
 
 
-def _check(options: Options) -> None:
+def _check(options: ReadOptions) -> None:
     """Finds a mistake in the options before a long read, and without blaming the file."""
     for name in options.keys() - _ARGUMENTS:
         raise TypeError(str(unknown("argument", name, _ARGUMENTS)))
@@ -169,7 +173,7 @@ def _check(options: Options) -> None:
         parse(options)
 
 
-def _picked(found: list[Contents], source: Source) -> list[Contents]:
+def _picked(found: list[Contents], source: SourceFile) -> list[Contents]:
     """The instances that the user asks for, each under a name of its own."""
     names = [each.instance.name for each in found] if len(found) > 1 else [source.stem]
     if len(set(names)) < len(found):

@@ -8,7 +8,7 @@ from typing import Any
 
 from qkp.io.faults import FilePath, blaming, quote, remark
 from qkp.io.json_text import documents
-from qkp.io.names import Names, clean, whole_number
+from qkp.io.mentions import Names, clean, whole_number
 from qkp.io.numerals import Notation, looks_numeric
 from qkp.io.tables import sheets
 from qkp.io.tables.headers import Claims, Listing, headed, key

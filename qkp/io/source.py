@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from qkp.io.faults import FilePath
 from qkp.io.json_text import documents
 from qkp.io.lines import TITLE_LINES, filled_lines, numbers_on
-from qkp.io.options import Options
+from qkp.io.read_options import ReadOptions
 from qkp.io.saving import suffix
 from qkp.io.text import decode, open_archive, read_bytes
 from qkp.problem import InputError, Instance, Number
@@ -53,17 +53,17 @@ class Contents(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Source:
+class SourceFile:
     """A file, unpacked and decoded: the bytes of a zip archive, or else text."""
 
     path: FilePath
-    options: Options
+    options: ReadOptions
     capacity: Number | None = None  # the one that the user gave
     archive: bytes = b""
     text: str = ""
 
     @classmethod
-    def open(cls, path: FilePath, options: Options, capacity: Number | None = None) -> Self:
+    def open(cls, path: FilePath, options: ReadOptions, capacity: Number | None = None) -> Self:
         data = read_bytes(path)
         if data.startswith(_OLD_EXCEL):
             raise InputError("this is an old or password-protected workbook: save it as plain xlsx")

@@ -14,7 +14,7 @@ from typer import Argument, Option
 from sweeps.text import say
 
 if TYPE_CHECKING:
-    from qkp.io import Contents, Options
+    from qkp.io import Contents, ReadOptions
     from qkp.problem import Instance
 
 
@@ -82,7 +82,7 @@ class InstanceFile:
         with explained():
             if (capacity := options.pop("capacity")) is not None:
                 capacity = CellNotation().amount(capacity.strip(), "capacity", "--capacity")
-            return load(self.file, capacity, cast("Options", options))
+            return load(self.file, capacity, cast("ReadOptions", options))
 
 
 def reading_a_file(command: Callable[..., None]) -> Callable[..., None]:

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from qkp.problem import InputError
+import qkp
 from sweeps.cli.file_options import InstanceFile, explained, reading_a_file
 from sweeps.exit_status import FAILED
 from sweeps.text import counted, printable, say
@@ -49,7 +49,6 @@ def generate(
     ] = None,
 ) -> None:
     """Write a random instance, or a graph of the large public collection."""
-    import qkp
     from qkp.collections import large_instances
     from qkp.io import check_target, chosen_format
 
@@ -60,10 +59,10 @@ def generate(
     recipe: dict[str, Any] = {key: flag for key, flag in flags.items() if flag is not None}
     if large is not None:
         if recipe or {n, density, seed} != {None}:
-            raise InputError("--large names a fixed graph, so it takes only --out and --format")
+            raise qkp.InputError("--large names a fixed graph, so it takes only --out and --format")
         instances = large_instances(large)
     elif n is None or density is None:
-        raise InputError("give --n and --density, or --large")
+        raise qkp.InputError("give --n and --density, or --large")
     else:
         instances = [qkp.generate(n, density, seed or 0, **recipe)]
     qkp.write(instances, out, format=format)
@@ -92,13 +91,12 @@ def convert(
     ] = None,
 ) -> None:
     """Write an instance in another format, or as a model for a solver."""
-    import qkp
     from qkp.io import check_target, chosen_format, only
     from qkp.methods.solvers import MODEL_FORMATS, check_model, export
 
     to = chosen_format(out, to, MODEL_FORMATS)
     if model is not None and to not in ("lp", "mps"):
-        raise InputError(f"--model goes with lp and mps, not with {to}")
+        raise qkp.InputError(f"--model goes with lp and mps, not with {to}")
     check_model(model := model or "original")
     check_target(out, given.paths)
     instances = given.read_all()

@@ -5,8 +5,8 @@ from itertools import pairwise, product, takewhile
 
 from qkp.io.lines import numbers_on
 from qkp.io.numerals import looks_numeric
-from qkp.io.options import headings
-from qkp.io.source import Contents, Evidence, Source
+from qkp.io.read_options import headings
+from qkp.io.source import Contents, Evidence, SourceFile
 from qkp.io.tables import sheets
 from qkp.io.tables.assembly import contents_of, no_header
 from qkp.io.tables.headers import Listing
@@ -15,7 +15,7 @@ from qkp.io.tables.items import item_claims
 TABLES = True
 
 
-def recognise(source: Source) -> Evidence:
+def recognise(source: SourceFile) -> Evidence:
     if source.is_json or source.archive or (source.suffix == "json" and "{" in source.text):
         return Evidence.NONE
     meant = source.suffix in ("csv", "tsv") or headings(source.options)
@@ -25,14 +25,14 @@ def recognise(source: Source) -> Evidence:
     return Evidence.SUFFIX.given(meant or source.options.get("pairs"))
 
 
-def parse(source: Source) -> Contents:
+def parse(source: SourceFile) -> Contents:
     sheet = sheets.from_csv(source.text, _separator(source) or _other_separator(source) or ",")
     if listing := Listing.find(sheet, partial(item_claims, options=source.options)):
         return contents_of(listing, {}, source)
     raise no_header(sheet, source.options)
 
 
-def _separator(source: Source, least: int = 1) -> str | None:
+def _separator(source: SourceFile, least: int = 1) -> str | None:
     def fit(cells: list[str]) -> int:
         filled = sum(map(bool, cells))
         roles = len(item_claims(cells, source.options)) if filled >= least else 0
@@ -41,7 +41,7 @@ def _separator(source: Source, least: int = 1) -> str | None:
     return sheets.find_separator(source.text, fit)
 
 
-def _other_separator(source: Source) -> str | None:
+def _other_separator(source: SourceFile) -> str | None:
     """That of a header which we do not know: a row of words over a row of as many cells."""
     titles = len(list(takewhile(lambda line: not numbers_on(line), source.top)))
     for both, separator in product(pairwise(source.top[: titles + 1]), sheets.SEPARATORS):

@@ -4,17 +4,17 @@ from functools import partial
 
 import numpy as np
 
-from qkp.io.entries import check_entries
 from qkp.io.lines import ITEM, Lines
-from qkp.io.source import Contents, Evidence, Source
+from qkp.io.source import Contents, Evidence, SourceFile
+from qkp.io.triples import check_entries
 from qkp.problem import InputError, Instance
 
 
-def recognise(source: Source) -> Evidence:
+def recognise(source: SourceFile) -> Evidence:
     return Evidence.LAYOUT.given(source.shape[:2] == [2, 3])
 
 
-def parse(source: Source) -> Contents:
+def parse(source: SourceFile) -> Contents:
     lines = Lines(source.text)
     size, count = lines.header("n m")
     header = lines.last

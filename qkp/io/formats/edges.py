@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import islice
 
-from qkp.io.entries import check_entries, upper_triangle
 from qkp.io.faults import MAX_ENTRIES, check_limit
 from qkp.io.lines import ITEM, TITLE_LINES, Lines, numerals
-from qkp.io.source import Contents, Evidence, Source
+from qkp.io.source import Contents, Evidence, SourceFile
+from qkp.io.triples import check_entries, upper_triangle
 from qkp.problem import Feature, InputError, Instance, Number
 
 FEATURES = {Feature.NEGATIVE_PROFITS}
@@ -16,11 +16,11 @@ _HEADER = re.compile(r"([-+.\de]+)[\s;,]+([-+.\de]+)[\s;,]+(?:int|float)[\s;,]*"
 _LINES_AT_ONCE = 2**18
 
 
-def recognise(source: Source) -> Evidence:
+def recognise(source: SourceFile) -> Evidence:
     return Evidence.KEYWORDS.given(any(map(_HEADER.fullmatch, source.top)))
 
 
-def parse(source: Source) -> Contents:
+def parse(source: SourceFile) -> Contents:
     commas = "," in next(filter(_HEADER.fullmatch, source.top), "")
     lines = Lines(source.text.replace(",", " ") if commas else source.text)
     top = islice(lines.ahead(), TITLE_LINES)

@@ -1,16 +1,16 @@
 """Jooken's linear knapsacks: n, then ``id profit weight`` for each item, then the capacity."""
 
-from qkp.io.entries import assemble
 from qkp.io.lines import ITEM, Lines, numbers_on
-from qkp.io.source import Contents, Evidence, Source
+from qkp.io.source import Contents, Evidence, SourceFile
+from qkp.io.triples import assemble
 from qkp.problem import InputError
 
 
-def recognise(source: Source) -> Evidence:
+def recognise(source: SourceFile) -> Evidence:
     return Evidence.LAYOUT.given(source.shape == [1, 3, 1 if source.top[:1] == ["1"] else 3])
 
 
-def parse(source: Source) -> Contents:
+def parse(source: SourceFile) -> Contents:
     lines = Lines(source.text)
     n = lines.size(*lines.header("n"))
     header = lines.last

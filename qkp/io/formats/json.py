@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from qkp.io import document
-from qkp.io.source import Contents, Evidence, Source
+from qkp.io.source import Contents, Evidence, SourceFile
 from qkp.problem import ALL_FEATURES, Instance, Number
 
 FEATURES = ALL_FEATURES
@@ -14,12 +14,12 @@ HOLDS_NAMES = True
 COUNTING = document.COUNTING
 
 
-def recognise(source: Source) -> Evidence:
+def recognise(source: SourceFile) -> Evidence:
     # With the suffix alone, the parser says what stands in front of the object.
     return Evidence.HEADER.given(source.is_json or (source.suffix == "json" and "{" in source.text))
 
 
-def parse(source: Source) -> Contents:
+def parse(source: SourceFile) -> Contents:
     return document.contents_of(source.document)
 
 

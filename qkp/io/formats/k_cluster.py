@@ -7,18 +7,18 @@ from scipy import sparse
 
 from qkp.io.document import amounts, require
 from qkp.io.faults import MAX_ITEMS, check_limit
-from qkp.io.source import Contents, Evidence, Source
+from qkp.io.source import Contents, Evidence, SourceFile
 from qkp.problem import InputError, Instance
 
 COUNTING = "each edge counts once, although the symmetric matrix lists it twice"
 _NAME = re.compile(r"kcluster\d+_\d+_(?P<k>\d{1,9})_\d+")
 
 
-def recognise(source: Source) -> Evidence:
+def recognise(source: SourceFile) -> Evidence:
     return Evidence.KEYWORDS.given(source.is_json and isinstance(source.document.get("A"), dict))
 
 
-def parse(source: Source) -> Contents:
+def parse(source: SourceFile) -> Contents:
     if not isinstance(graph := source.document.get("A"), dict):
         raise InputError("expected the graph under the key 'A'")
     require(graph, "shape", "row", "col", "data")

@@ -11,8 +11,8 @@ from decimal import Decimal
 from qkp.io import models
 from qkp.io.faults import quote
 from qkp.io.lines import filled_lines
-from qkp.io.models import INFINITY, LinearRow, Model
-from qkp.io.source import Contents, Evidence, Source
+from qkp.io.models import INFINITY, BinaryModel, LinearRow
+from qkp.io.source import Contents, Evidence, SourceFile
 from qkp.problem import InputError
 
 COUNTING = models.COUNTING
@@ -33,7 +33,7 @@ _TOKEN = re.compile(
 _Terms = dict[tuple[str, ...], Decimal]
 
 
-def recognise(source: Source) -> Evidence:
+def recognise(source: SourceFile) -> Evidence:
     first = next((line for line in source.top if not line.startswith("\\")), "")
     opening = (section := _SECTION.match(first)) and section.lastgroup in ("max", "min")
     # An instance in another format may be called "max", but has no further sections.
@@ -43,8 +43,8 @@ def recognise(source: Source) -> Evidence:
     return found or Evidence.SUFFIX.given(source.suffix == "lp")
 
 
-def parse(source: Source) -> Contents:
-    model, tokens = Model(), _Tokens(source.text)
+def parse(source: SourceFile) -> Contents:
+    model, tokens = BinaryModel(), _Tokens(source.text)
     binaries = []
     if tokens.kind not in ("max", "min"):
         raise tokens.unexpected("Maximize or Minimize")
@@ -119,7 +119,7 @@ class _Tokens:
                 yield kind, token["name"] or token[0], place
 
 
-def _expression(tokens: _Tokens, model: Model) -> _Terms:
+def _expression(tokens: _Tokens, model: BinaryModel) -> _Terms:
     terms: _Terms = defaultdict(Decimal)
     while tokens.kind in ("+", "-") or (not terms and tokens.kind in ("number", "name", "[")):
         sign = tokens.sign()
@@ -143,7 +143,7 @@ def _expression(tokens: _Tokens, model: Model) -> _Terms:
     return terms
 
 
-def _row(tokens: _Tokens, model: Model) -> LinearRow:
+def _row(tokens: _Tokens, model: BinaryModel) -> LinearRow:
     row = LinearRow(place=tokens.place, name=tokens.accept("label") or "")
     terms, sense = _expression(tokens, model), tokens.expect("sense")
     sides = []
@@ -162,7 +162,7 @@ def _row(tokens: _Tokens, model: Model) -> LinearRow:
     return row
 
 
-def _bound(tokens: _Tokens, model: Model) -> None:
+def _bound(tokens: _Tokens, model: BinaryModel) -> None:
     sides = []
     if tokens.kind != "name":
         side = tokens.number(finite=False)

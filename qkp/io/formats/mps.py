@@ -6,8 +6,8 @@ from decimal import Decimal
 from qkp.io import models
 from qkp.io.faults import quote
 from qkp.io.lines import filled_lines
-from qkp.io.models import INFINITY, LinearRow, Model, number
-from qkp.io.source import Contents, Evidence, Source
+from qkp.io.models import INFINITY, BinaryModel, LinearRow, number
+from qkp.io.source import Contents, Evidence, SourceFile
 from qkp.problem import InputError
 
 COUNTING = models.COUNTING
@@ -16,12 +16,12 @@ _UNREADABLE = ("QCMATRIX", "QSECTION", "CSECTION", "SOS", "INDICATORS", "GENCONS
 _SENSES = {"L": "<", "G": ">", "E": "="}
 
 
-def recognise(source: Source) -> Evidence:
+def recognise(source: SourceFile) -> Evidence:
     found = Evidence.KEYWORDS.given("ROWS" in source.top[:-1] and "COLUMNS" in source.text)
     return found or Evidence.SUFFIX.given(source.suffix == "mps")
 
 
-def parse(source: Source) -> Contents:
+def parse(source: SourceFile) -> Contents:
     reader, section = _Reader(), ""
     reader.model.maximise = source.text.startswith("*SENSE:Max")  # as PuLP says it
     for line in filled_lines(source.text):
@@ -47,7 +47,7 @@ class _Reader:
     """A method for each section, which takes the fields of one line."""
 
     def __init__(self) -> None:
-        self.model, self.place, self._integer = Model(), "", False
+        self.model, self.place, self._integer = BinaryModel(), "", False
         self._rows: dict[str, tuple[str, LinearRow]] = {}
         self._sides: dict[str, Decimal] = {}
         self._ranges: dict[str, Decimal] = {}
@@ -110,7 +110,7 @@ class _Reader:
             raise InputError(f"{self.place}: the product of these variables is given twice")
         self.model.objective[product] = number(value, self.place) / 2
 
-    def finished(self) -> Model:
+    def finished(self) -> BinaryModel:
         model = self.model
         for name in self._unbounded:  # an integer with no bounds is binary, by old custom
             model.make_binary(name)

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from qkp.io import document
 from qkp.io.faults import MAX_ITEMS, check_limit, quote, unpacking
-from qkp.io.source import Contents, Evidence, Source
+from qkp.io.source import Contents, Evidence, SourceFile
 from qkp.io.text import open_archive
 from qkp.problem import ALL_FEATURES, InputError, Instance, Number
 
@@ -27,11 +27,11 @@ _NESTED = re.compile(r"(?:constraints\.(?P<row>\d{1,9})|count)\.(?P<key>.+)")
 _LARGE = ("profits", "weights", "rows", "columns", "coefficients")  # these stay arrays
 
 
-def recognise(source: Source) -> Evidence:
+def recognise(source: SourceFile) -> Evidence:
     return Evidence.HEADER.given(any(member.endswith(".npy") for member in source.members))
 
 
-def parse(source: Source) -> Contents:
+def parse(source: SourceFile) -> Contents:
     top: dict[str, Any] = {}
     rows: dict[int, dict[str, Any]] = {}
     with open_archive(source.archive) as archive:

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from qkp.io import models
 from qkp.io.faults import MAX_ITEMS, check_limit, quote
-from qkp.io.source import Contents, Evidence, Source
+from qkp.io.source import Contents, Evidence, SourceFile
 from qkp.problem import InputError
 
 COUNTING = models.COUNTING
@@ -17,13 +17,13 @@ _STATEMENT = re.compile(
 _LITERAL = re.compile(r"(~?)([A-Za-z_][\w\[\]{}^-]*)")
 
 
-def recognise(source: Source) -> Evidence:
+def recognise(source: SourceFile) -> Evidence:
     found = Evidence.KEYWORDS.given(any(map(_START.match, source.top)))
     return found or Evidence.SUFFIX.given(source.suffix == "opb")
 
 
-def parse(source: Source) -> Contents:
-    model = models.Model(maximise=True)
+def parse(source: SourceFile) -> Contents:
+    model = models.BinaryModel(maximise=True)
     if (header := _START.search(source.text[:4096])) and header["n"]:
         check_limit(n := int(header["n"]), min(MAX_ITEMS, 100 * len(source.text)), "variables")
         if re.search(r"\bx1\b", source.text):  # the usual names, so unused ones keep their place
@@ -52,7 +52,7 @@ def parse(source: Source) -> Contents:
     return models.contents_of(model)
 
 
-def _polynomial(text: str, model: models.Model, place: str) -> dict[tuple[str, ...], Decimal]:
+def _polynomial(text: str, model: models.BinaryModel, place: str) -> dict[tuple[str, ...], Decimal]:
     """Multiplies out each term, in which ``~x`` is 1 - x."""
     terms: list[list[tuple[frozenset[str], Decimal]]] = []
     for word in re.sub(r"([+-])\s+", r"\1", text).split():

@@ -7,21 +7,21 @@ Each has a name, the lines ``n 50``, ``c 995``, ``z 8373`` and ``time 0.00``, a 
 import re
 from dataclasses import replace
 
-from qkp.io.entries import assemble
 from qkp.io.lines import ITEM, Lines
-from qkp.io.source import Contents, Evidence, Source
+from qkp.io.source import Contents, Evidence, SourceFile
+from qkp.io.triples import assemble
 from qkp.problem import InputError
 
 _FIELD = re.compile(r"(n|c|z|time)[\s,;]+([-+.\de]+)[\s,;]*", re.IGNORECASE)
 _WORDS = re.compile(r"^[ \t]*(?:[^\d\s]|\d+_)", re.MULTILINE)  # the next line that is no item
 
 
-def recognise(source: Source) -> Evidence:
+def recognise(source: SourceFile) -> Evidence:
     fields = {field[1].lower() for line in source.top if (field := _FIELD.fullmatch(line))}
     return Evidence.KEYWORDS.given(fields >= {"n", "c"})
 
 
-def parse(source: Source) -> list[Contents]:
+def parse(source: SourceFile) -> list[Contents]:
     lines = Lines(source.text.replace(",", " "))
     found = []
     name, fields = "", {}

@@ -7,24 +7,24 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
-from qkp.io.entries import assemble, upper_triangle
 from qkp.io.faults import MAX_ENTRIES, check_limit, quote
 from qkp.io.lines import Lines, numbers_on, numerals
 from qkp.io.numerals import looks_numeric
-from qkp.io.source import Contents, Evidence, Source
+from qkp.io.source import Contents, Evidence, SourceFile
+from qkp.io.triples import assemble, upper_triangle
 from qkp.problem import Feature, InputError, Instance, Number
 
 FEATURES = {Feature.NEGATIVE_PROFITS}
 ONE_CAPACITY = True
 
 
-def recognise(source: Source) -> Evidence:
+def recognise(source: SourceFile) -> Evidence:
     # A table's row with one comma, such as 2,4, passes for a lone number too.
     first = next(filter(numbers_on, source.top), "")
     return Evidence.FIRST_LINE.given(source.shape[:1] == [1] and "," not in first)
 
 
-def parse(source: Source) -> Contents:
+def parse(source: SourceFile) -> Contents:
     lines = Lines(source.text)
     n = lines.size(*lines.header("n"))
     check_limit(n * (n + 1) // 2, MAX_ENTRIES, f"entries for {n:,} items", lines.last.place)

@@ -3,19 +3,19 @@
 import numpy as np
 
 from qkp.io.document import amounts, budgets, require
-from qkp.io.entries import assemble
-from qkp.io.source import Contents, Evidence, Source
+from qkp.io.source import Contents, Evidence, SourceFile
+from qkp.io.triples import assemble
 from qkp.problem import InputError
 
 COUNTING = "each pair counts once, although the symmetric matrix lists it twice"
 
 
-def recognise(source: Source) -> Evidence:
+def recognise(source: SourceFile) -> Evidence:
     keys = {"interaction_values", "max_weight"}
     return Evidence.KEYWORDS.given(source.is_json and keys & source.document.keys())
 
 
-def parse(source: Source) -> Contents:
+def parse(source: SourceFile) -> Contents:
     document = source.document
     require(document, "weights", "values", "interaction_values", "max_weight")
     weights = amounts(document["weights"], "weights", signed=False)

@@ -12,8 +12,8 @@ import numpy as np
 from scipy import sparse
 
 from qkp.io.faults import check_limit, listed, quote
-from qkp.io.rules import with_rules
-from qkp.io.source import Contents, Evidence, Source
+from qkp.io.overrides import with_rules
+from qkp.io.source import Contents, Evidence, SourceFile
 from qkp.io.tables import budgets, sheets
 from qkp.io.tables.assembly import contents_of, no_header
 from qkp.io.tables.headers import Listing, key
@@ -26,11 +26,11 @@ TABLES = True
 _EXCEL_DIGITS = 15
 
 
-def recognise(source: Source) -> Evidence:
+def recognise(source: SourceFile) -> Evidence:
     return Evidence.KEYWORDS.given("[Content_Types].xml" in source.members)
 
 
-def parse(source: Source) -> Contents:
+def parse(source: SourceFile) -> Contents:
     """The items are on the sheet called so, or else on the one with the best header for them."""
     workbook = sheets.from_workbook(source.archive)
     claims = partial(item_claims, options=source.options)
@@ -74,7 +74,7 @@ def render(instance: Instance, capacities: Sequence[Number]) -> bytes:
 
 def _reads_back(data: bytes, instance: Instance) -> bool:
     with suppress(InputError), warnings.catch_warnings(action="ignore"):
-        found = with_rules(parse(Source("", {}, archive=data)), {}).instance
+        found = with_rules(parse(SourceFile("", {}, archive=data)), {}).instance
         same_names = found.item_names == instance.item_names
         return same_names and found._graph_digest == instance._graph_digest
     return False

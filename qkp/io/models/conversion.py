@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qkp.io.faults import MAX_ITEMS, check_limit, quote, remark
-from qkp.io.models.model import INFINITY, LinearRow, Model
+from qkp.io.models.binary_model import INFINITY, BinaryModel, LinearRow
 from qkp.io.models.products import remove_continuous
 from qkp.io.source import Contents, Cost
 from qkp.problem import COUNT, MAX_TOTAL, InputError, Instance, Number
@@ -24,7 +24,7 @@ _OUR_ITEM, _OUR_ROW = re.compile(r"x\((0|[1-9]\d{0,8})\)"), re.compile(r"constra
 _NUMBERED = re.compile(r"(\D*)(\d{1,18})(\D*)")
 
 
-def contents_of(model: Model) -> Contents:
+def contents_of(model: BinaryModel) -> Contents:
     _normalise(model)
     variables = _in_order(model.bounds)
     item = {name: number for number, name in enumerate(variables)}
@@ -59,7 +59,7 @@ def contents_of(model: Model) -> Contents:
     return Contents(instance, [_plain(knapsack.upper) if knapsack else 0], _costs(further, item))
 
 
-def _normalise(model: Model) -> None:
+def _normalise(model: BinaryModel) -> None:
     """Make it a maximisation over binary variables alone, and say how its objective changed."""
     sign = 1 if model.maximise else -1
     objective: dict[tuple[str, ...], Decimal] = defaultdict(Decimal)

@@ -8,7 +8,7 @@ from collections import defaultdict
 from decimal import Decimal
 
 from qkp.io.faults import quote
-from qkp.io.models.model import INFINITY, LinearRow, Model
+from qkp.io.models.binary_model import INFINITY, BinaryModel, LinearRow
 from qkp.problem import InputError
 
 Affine = dict[str, Decimal]  # a coefficient for each binary variable, and the constant under ""
@@ -16,10 +16,10 @@ _ZERO = Decimal(0)
 _ROUNDING = Decimal("1e-12")  # the writer added up its big-M values in floating point
 
 
-def remove_continuous(model: Model) -> None:
+def remove_continuous(model: BinaryModel) -> None:
     """Leave only the integer variables in `model`, which maximises."""
     rows_of: dict[str, list[LinearRow]] = defaultdict(list)
-    kept = []
+    kept: list[LinearRow] = []
     for row in model.rows:
         continuous = [name for name in row.terms if name not in model.integers]
         if len(continuous) > 1:
@@ -70,7 +70,9 @@ def _lowest(
     shortest = min((each for each in ceilings if len(each) > 1), key=len, default={})
     for gate in filter(None, shortest):
         if (shut := binding(gate, 0)) is not None and (opened := binding(gate, 1)) is not None:
-            terms = [((other,), value) for other, value in shut.items()]
+            terms: list[tuple[tuple[str, ...], Decimal]] = [
+                ((other,), value) for other, value in shut.items()
+            ]
             terms += [((other, gate), value) for other, value in _minus(opened, shut).items()]
             return [(tuple(filter(None, product)), value) for product, value in terms if value]
     raise _not_binary(name)

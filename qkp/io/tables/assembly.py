@@ -7,52 +7,43 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from qkp.io import options as given
+from qkp.io import read_options
 from qkp.io.advice import advice
-from qkp.io.entries import assemble
 from qkp.io.faults import FilePath, blaming, check_total, listed, quote, remark
 from qkp.io.lines import TITLE_LINES
-from qkp.io.names import Names
-from qkp.io.options import Options, Sides
-from qkp.io.source import Contents, Cost, Source
+from qkp.io.mentions import Names
+from qkp.io.read_options import ReadOptions, Sides
+from qkp.io.source import Contents, Cost, SourceFile
 from qkp.io.tables import sheets
 from qkp.io.tables.budgets import limits_in
 from qkp.io.tables.conflicts import conflicts_in, is_title_of_conflicts
 from qkp.io.tables.headers import Listing, called, key
 from qkp.io.tables.items import Items
 from qkp.io.tables.marks import fixed_items
-from qkp.io.tables.pairs import Entry, check_distinct, matrix, no_pairs, pair_claims, pairs_in
+from qkp.io.tables.pairs import PairProfit, check_distinct, matrix, no_pairs, pair_claims, pairs_in
 from qkp.io.tables.sheets import Sheet
+from qkp.io.triples import assemble
 from qkp.problem import COUNT, InputError, Number
 
 
-def contents_of(listing: Listing, others: Mapping[str, Sheet], source: Source) -> Contents:
+def contents_of(listing: Listing, others: Mapping[str, Sheet], source: SourceFile) -> Contents:
     """`listing` has the items, and `others` are the other sheets of its workbook."""
     options, spare = source.options, dict(others)
     conflicts = [spare.pop(title) for title in others if is_title_of_conflicts(title)]
-    limits: list[tuple[str, Sides]] = []
-    for title in [title for title in spare if key(title) in ("limit", "budget", "constraint")]:
-        if (found := limits_in(spare[title])) is not None:
-            limits += found
-            del spare[title]
+    limits = _take_limits(spare)
     pairs_path = options.get("pairs")
     with blaming(pairs_path or source.path):
-        candidates = spare if pairs_path is None else _sheets_of_pairs(pairs_path, listing, options)
-    titled = {title: sheet for title, sheet in candidates.items() if key(title) == "pair"}
-    mentioned = {
-        cell for each in (titled or candidates).values() for r in each.rows for cell in r.cells
-    }
+        candidates, needed = _sheets_for_pairs(spare, listing, options)
+    rows = [listing.header, *(row for sheet in candidates.values() for row in sheet.rows)]
 
-    items = Items(listing, options, mentioned | set(listing.header.cells))
+    items = Items(listing, options, {cell for row in rows for cell in row.cells})
     item_names = items.names()
     names = Names(len(items.rows), item_names)
     weights, own = items.amounts("weight"), items.amounts("profit")
     entries = _beside(items, names)
     with blaming(pairs_path or source.path):
-        entries += _apart(titled or candidates, names, items, options, bool(titled or pairs_path))
+        entries += _apart(candidates, names, items, options, needed)
         own, pairs = _profits(own, entries, item_names or range(names.n))
-    if unread := [t for t in spare if titled and t not in titled and pairs_path is None]:
-        remark(f"these sheets are not read: {listed(unread)}")
 
     instance = replace(assemble(own, weights, *pairs), item_names=item_names)
     instance = instance.with_fixed(**fixed_items(items.listing, items.marks))
@@ -62,20 +53,20 @@ def contents_of(listing: Listing, others: Mapping[str, Sheet], source: Source) -
     items.mention_unread()
     if "weight" in items.columns:
         return contents._replace(weight_name=items.header.cells[items.columns["weight"]])
-    limited = contents.costs or given.count(options) != (None, None)
+    limited = contents.costs or read_options.count(options) != (None, None)
     if source.capacity is not None or contents.capacities or not limited:
         raise _no_weights(items.header)
     return contents._replace(capacities=[0])
 
 
-def no_header(sheet: Sheet, options: Options) -> InputError:
+def no_header(sheet: Sheet, options: ReadOptions) -> InputError:
     """The complaint about the row that is most like a header."""
-    top = sheet.rows[:TITLE_LINES] or [sheets.Row("line 1", [])]
+    top = sheet.rows[:TITLE_LINES] or [sheets.SheetRow("line 1", [])]
     header = max(top, key=lambda row: sum(map(bool, row.cells)))
-    return _no_weights(header, given.headings(options).get("weight", "weight"))
+    return _no_weights(header, read_options.headings(options).get("weight", "weight"))
 
 
-def _no_weights(header: sheets.Row, heading: str = "weight") -> InputError:
+def _no_weights(header: sheets.SheetRow, heading: str = "weight") -> InputError:
     return InputError(
         f"{header.place}: no {quote(heading)} column among {listed(filter(None, header.cells))}"
         + advice("columns", ". Name it with {}, as in weight=Cost,profit=Value")
@@ -83,11 +74,35 @@ def _no_weights(header: sheets.Row, heading: str = "weight") -> InputError:
     )
 
 
-def _sheets_of_pairs(path: FilePath, items: Listing, options: Options) -> dict[str, Sheet]:
-    source = Source.open(path, options)
+def _take_limits(spare: dict[str, Sheet]) -> list[tuple[str, Sides]]:
+    limits = []
+    for title in [title for title in spare if key(title) in ("limit", "budget", "constraint")]:
+        if (found := limits_in(spare[title])) is not None:
+            limits += found
+            del spare[title]
+    return limits
+
+
+def _sheets_for_pairs(
+    spare: dict[str, Sheet], items: Listing, options: ReadOptions
+) -> tuple[dict[str, Sheet], bool]:
+    """The sheets that may hold the pairs, and whether one of them must."""
+    if path := options.get("pairs"):
+        spare = _file_of_pairs(path, items, options)
+    titled = {title: sheet for title, sheet in spare.items() if key(title) == "pair"}
+    if titled and not path and (unread := [title for title in spare if title not in titled]):
+        remark(f"these sheets are not read: {listed(unread)}")
+    return titled or spare, bool(titled or path)
+
+
+def _file_of_pairs(path: FilePath, items: Listing, options: ReadOptions) -> dict[str, Sheet]:
+    source = SourceFile.open(path, options)
     if source.archive:
         return sheets.from_workbook(source.archive)
-    named, known = given.headings(options), {cell for row in items.rows for cell in row.cells}
+    named, known = (
+        read_options.headings(options),
+        {cell for row in items.rows for cell in row.cells},
+    )
     known |= set(map(str, range(len(items.rows))))
     separator = sheets.find_separator(
         source.text, lambda cells: len(pair_claims(cells, named))
@@ -95,7 +110,7 @@ def _sheets_of_pairs(path: FilePath, items: Listing, options: Options) -> dict[s
     return {"": sheets.from_csv(source.text, separator or ",")}
 
 
-def _beside(items: Items, names: Names) -> list[Entry]:
+def _beside(items: Items, names: Names) -> list[PairProfit]:
     """Columns that are headed by items' names are a matrix. One alone may be chance."""
     across = {
         column: names.item(cell, items.header.place)
@@ -109,9 +124,9 @@ def _beside(items: Items, names: Names) -> list[Entry]:
 
 
 def _apart(
-    candidates: Mapping[str, Sheet], names: Names, items: Items, options: Options, needed: bool
-) -> list[Entry]:
-    named = given.headings(options)
+    candidates: Mapping[str, Sheet], names: Names, items: Items, options: ReadOptions, needed: bool
+) -> list[PairProfit]:
+    named = read_options.headings(options)
     read = {
         title: pairs_in(each, names, named, items.notation) for title, each in candidates.items()
     }
@@ -128,7 +143,7 @@ def _apart(
 
 
 def _profits(
-    own: NDArray[Any], entries: list[Entry], labels: Sequence[object]
+    own: NDArray[Any], entries: list[PairProfit], labels: Sequence[object]
 ) -> tuple[NDArray[Any], list[NDArray[Any]]]:
     """Own profits, which a matrix may have on its diagonal, and the three arrays of the pairs."""
     alone = own.tolist()
@@ -150,13 +165,13 @@ def _profits(
 
 
 def _budgets(
-    items: Items, limits: list[tuple[str, Sides]], options: Options
+    items: Items, limits: list[tuple[str, Sides]], options: ReadOptions
 ) -> tuple[list[Number], dict[str, Cost]]:
     """The capacities and costs that the workbook limits, and the costs that the user will."""
     capacities: list[Number] = []
     costs: dict[str, Cost] = {}
     cells = items.header.cells
-    for name, sides in [*limits, *((name, (None, None)) for name in given.limits(options))]:
+    for name, sides in [*limits, *((name, (None, None)) for name in read_options.limits(options))]:
         columns = called(cells, name)
         if len(columns) > 1:
             raise InputError(

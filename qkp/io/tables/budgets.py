@@ -1,7 +1,7 @@
 """A workbook's sheet of limits: a row for the weight, the count and each further cost."""
 
 from qkp.io.faults import quote
-from qkp.io.options import Sides
+from qkp.io.read_options import Sides
 from qkp.io.tables.headers import Claims, Listing, headed
 from qkp.io.tables.sheets import Sheet
 from qkp.problem import InputError

@@ -1,9 +1,9 @@
 """A table of the pairs that cannot both be chosen: two items to a row, and a header if you like."""
 
 from qkp.io.faults import FilePath, blaming, quote, remark
-from qkp.io.names import Names, whole_number
-from qkp.io.options import Options, headings
-from qkp.io.source import Source
+from qkp.io.mentions import Names, whole_number
+from qkp.io.read_options import ReadOptions, headings
+from qkp.io.source import SourceFile
 from qkp.io.tables import sheets
 from qkp.io.tables.headers import at, ends, key, says_ends
 from qkp.problem import InputError
@@ -13,9 +13,9 @@ def is_title_of_conflicts(title: str) -> bool:
     return "conflict" in key(title) or "incompatib" in key(title)
 
 
-def read_conflicts(path: FilePath, names: Names, options: Options) -> list[tuple[int, int]]:
+def read_conflicts(path: FilePath, names: Names, options: ReadOptions) -> list[tuple[int, int]]:
     with blaming(path):
-        source = Source.open(path, options)
+        source = SourceFile.open(path, options)
         if not source.archive:
             separator = sheets.find_separator(source.text, names.count, sheets.SEPARATORS + " ")
             return conflicts_in(sheets.from_csv(source.text, separator or ","), names, options)
@@ -26,7 +26,7 @@ def read_conflicts(path: FilePath, names: Names, options: Options) -> list[tuple
         return conflicts_in(workbook[titles[0]], names, options)
 
 
-def conflicts_in(sheet: sheets.Sheet, names: Names, options: Options) -> list[tuple[int, int]]:
+def conflicts_in(sheet: sheets.Sheet, names: Names, options: ReadOptions) -> list[tuple[int, int]]:
     """Titles and a header may stand above the first row that mentions an item."""
     mentions = (any(_is_item(cell, names) for cell in row.cells) for row in sheet.rows)
     start = next((number for number, found in enumerate(mentions) if found), len(sheet.rows))
@@ -40,10 +40,10 @@ def conflicts_in(sheet: sheets.Sheet, names: Names, options: Options) -> list[tu
         names.item(next(filter(None, sheet.rows[-1].cells)), sheet.rows[-1].place)
     pairs = []
     for row in rows:
-        filled = [cell for cell in row.cells if cell]
-        both = [at(row, column) for column in columns] or filled[:2]
+        cells = [cell for cell in row.cells if cell]
+        both = [at(row, column) for column in columns] or cells[:2]
         may_be_remarks = columns and not names.numbers  # further numbers, under their own headings
-        if len(filled) < 2 or (names.count(filled) > 2 and not may_be_remarks):
+        if len(cells) < 2 or (names.count(cells) > 2 and not may_be_remarks):
             raise InputError(f"{row.place}: a conflict is two items, each pair on a row of its own")
         first, second = (names.item(each, row.place) for each in both)
         if first == second:

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from qkp.io.faults import remark
 from qkp.io.lines import TITLE_LINES
-from qkp.io.names import clean
+from qkp.io.mentions import clean
 from qkp.io.numerals import CellNotation
-from qkp.io.tables.sheets import Row, Sheet
+from qkp.io.tables.sheets import Sheet, SheetRow
 from qkp.problem import InputError
 
 Claims = Mapping[str, list[int]]  # for each role, the columns that claim it
@@ -20,9 +20,9 @@ _ENDS += [("source", "target"), ("left", "right")]
 class Listing(NamedTuple):
     """The rows below a header, and the column that has each role."""
 
-    header: Row
+    header: SheetRow
     columns: dict[str, int]
-    rows: list[Row]
+    rows: list[SheetRow]
     usual_mark: str
 
     @classmethod
@@ -40,10 +40,10 @@ class Listing(NamedTuple):
             remark(f"left out as a row of units: {rows.pop(0).place}")
         return cls(header, columns, rows, sheet.usual_mark)
 
-    def cell(self, row: Row, role: str) -> str:
+    def cell(self, row: SheetRow, role: str) -> str:
         return at(row, self.columns[role]) if role in self.columns else ""
 
-    def checked(self, row: Row) -> Row:
+    def checked(self, row: SheetRow) -> SheetRow:
         needed, width = max(self.columns.values(), default=0) + 1, len(self.header.cells)
         if len(row.cells) < needed:
             raise InputError(f"{row.place}: expected {needed} cells, found {len(row.cells)}")
@@ -59,11 +59,11 @@ class Listing(NamedTuple):
         return CellNotation(cells, self.usual_mark)
 
 
-def at(row: Row, column: int) -> str:
+def at(row: SheetRow, column: int) -> str:
     return row.cells[column] if column < len(row.cells) else ""
 
 
-def _are_units(row: Row, columns: Mapping[str, int]) -> bool:
+def _are_units(row: SheetRow, columns: Mapping[str, int]) -> bool:
     """Whether a row has neither a name nor a number where they belong."""
     numbers = [at(row, columns[role]) for role in ("weight", "profit") if role in columns]
     names = [at(row, columns[role]) for role in ("name", "first", "second") if role in columns]

@@ -11,18 +11,18 @@ from numpy.typing import NDArray
 from qkp.io.advice import advice
 from qkp.io.faults import MAX_ITEMS, check_limit, check_total, listed, quote, remark
 from qkp.io.numerals import CellNotation
-from qkp.io.options import ROLES, Options, headings, limits
+from qkp.io.read_options import ROLES, ReadOptions, headings, limits
 from qkp.io.tables.headers import FIGURE, Claims, Listing, at, called, headed, key
 from qkp.io.tables.marks import mark_columns
-from qkp.io.tables.sheets import Row
-from qkp.io.tables.summaries import Candidate, summaries
+from qkp.io.tables.sheets import SheetRow
+from qkp.io.tables.summary_rows import Candidate, summaries
 from qkp.problem import InputError
 
 _HEADINGS = {"name": ("name", "item name", "item"), "weight": ("weight",), "profit": ("profit",)}
 _SERIAL = ("", "id", "itemid", "index", "no", "nr", "number")  # keys of a column that counts rows
 
 
-def item_claims(cells: list[str], options: Options) -> Claims:
+def item_claims(cells: list[str], options: ReadOptions) -> Claims:
     """A header of items has a weight, or else a name and a profit, or a column that is limited."""
     named = {role: heading for role, heading in headings(options).items() if role in ROLES}
     claims = {role: called(cells, heading) for role, heading in named.items()}
@@ -38,7 +38,7 @@ def item_claims(cells: list[str], options: Options) -> Claims:
 class Items:
     """The rows that are items, and a record of the columns that have been read."""
 
-    def __init__(self, listing: Listing, options: Options, paired: Container[str]) -> None:
+    def __init__(self, listing: Listing, options: ReadOptions, paired: Container[str]) -> None:
         self.header = header = listing.header
         for role, heading in headings(options).items():
             if role in ROLES and role not in listing.columns:
@@ -127,7 +127,7 @@ class Items:
                 self.read.add(column)
                 return
 
-    def _candidate(self, listing: Listing, row: Row) -> Candidate:
+    def _candidate(self, listing: Listing, row: SheetRow) -> Candidate:
         roles = [role for role in ("weight", "profit") if role in self.columns]
         figures = tuple(
             _figure(self.notation, listing.cell(row, role), role, row) for role in roles
@@ -137,7 +137,7 @@ class Items:
         return Candidate(row.place, name, figures or (0,), by_formula)
 
 
-def _figure(notation: CellNotation, cell: str, what: str, row: Row) -> float | None:
+def _figure(notation: CellNotation, cell: str, what: str, row: SheetRow) -> float | None:
     with suppress(InputError):  # it is refused later, unless the row is left out
         return notation.amount(cell, what, row.place)
     return None

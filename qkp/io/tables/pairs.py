@@ -8,17 +8,17 @@ import numpy as np
 from qkp.io.advice import advice
 from qkp.io.faults import MAX_ENTRIES, check_limit, first_repeat, quote, remark
 from qkp.io.lines import TITLE_LINES
-from qkp.io.names import Names
+from qkp.io.mentions import Names
 from qkp.io.numerals import CellNotation
 from qkp.io.tables.headers import FIGURE, Claims, Listing, at, called, ends, headed
-from qkp.io.tables.sheets import Row, Sheet
-from qkp.io.tables.summaries import is_label
+from qkp.io.tables.sheets import Sheet, SheetRow
+from qkp.io.tables.summary_rows import is_label
 from qkp.problem import InputError, Number
 
 _CROSSED_OUT = ("x", "n/a")  # what people put on the diagonal, or in the unused half
 
 
-class Entry(NamedTuple):
+class PairProfit(NamedTuple):
     first: int
     second: int
     profit: Number
@@ -38,7 +38,7 @@ def pair_claims(cells: list[str], named: Mapping[str, str]) -> Claims:
 
 def pairs_in(
     sheet: Sheet, names: Names, named: Mapping[str, str], items: CellNotation
-) -> list[Entry] | None:
+) -> list[PairProfit] | None:
     """The entries of a list or a matrix, or None if the sheet is neither."""
     if listing := Listing.find(sheet, lambda cells: pair_claims(cells, named)):
         return _listed(listing, names, items)
@@ -46,8 +46,9 @@ def pairs_in(
         if not names.count(header.cells):
             continue
         rows = sheet.rows[position + 1 :]
-        others = [column for column, cell in enumerate(header.cells) if cell not in names]
-        for side in others:
+        for side, corner in enumerate(header.cells):
+            if corner in names or FIGURE.fullmatch(corner):
+                continue
             if any(at(row, side) in names for row in rows[:TITLE_LINES]):
                 listing = Listing(header, {"name": side}, rows, sheet.usual_mark)
                 return _labelled(listing, names, items)
@@ -64,10 +65,10 @@ def no_pairs(place: str) -> InputError:
 
 def matrix(
     listing: Listing, down: list[int], across: Mapping[int, int], items: CellNotation
-) -> list[Entry]:
+) -> list[PairProfit]:
     """A pair counts once, whether it stands in one half or in both. The diagonal stays in."""
     notation = listing.notation(across).in_units_of(items)
-    cells: dict[tuple[int, int], Entry] = {}
+    cells: dict[tuple[int, int], PairProfit] = {}
     crossed: dict[tuple[int, int], str] = {}
     for first, row in zip(down, listing.rows, strict=True):
         for column, second in across.items():
@@ -78,7 +79,7 @@ def matrix(
                 if (first, second) in cells:
                     raise InputError(f"{place}: this cell of the matrix is given twice")
                 profit = notation.amount(cell, "profit", place)
-                cells[first, second] = Entry(first, second, profit, place)
+                cells[first, second] = PairProfit(first, second, profit, place)
     for (i, j), place in crossed.items():
         if i != j and (j, i) not in cells:
             raise InputError(f"{place}: a pair is crossed out. Give it 0, or make it a conflict")
@@ -95,7 +96,7 @@ def matrix(
     return [entry for (i, j), entry in filled.items() if i <= j or (j, i) not in filled]
 
 
-def check_distinct(entries: list[Entry], labels: Sequence[object]) -> None:
+def check_distinct(entries: list[PairProfit], labels: Sequence[object]) -> None:
     check_limit(len(entries), MAX_ENTRIES, "pairs")
     low, high = np.sort(np.array([each[:2] for each in entries], np.int64).reshape(-1, 2)).T
     if repeat := first_repeat(low, high, len(labels)):
@@ -107,12 +108,12 @@ def check_distinct(entries: list[Entry], labels: Sequence[object]) -> None:
         )
 
 
-def _listed(listing: Listing, names: Names, items: CellNotation) -> list[Entry]:
+def _listed(listing: Listing, names: Names, items: CellNotation) -> list[PairProfit]:
     notation = listing.notation([listing.columns["profit"]]).in_units_of(items)
     entries = []
     for row in listing.rows:
         both = [listing.cell(row, end) for end in ("first", "second")]
-        if not any(each in names for each in both) and _left_out(" ".join(both), row):
+        if both[0] not in names and both[1] not in names and _left_out(" ".join(both), row):
             continue
         listing.checked(row)
         first, second = (names.item(each, row.place) for each in both)
@@ -122,13 +123,13 @@ def _listed(listing: Listing, names: Names, items: CellNotation) -> list[Entry]:
                 "An item's own profit belongs in the table of items"
             )
         profit = notation.amount(listing.cell(row, "profit"), "profit", row.place)
-        entries.append(Entry(first, second, profit, row.place))
+        entries.append(PairProfit(first, second, profit, row.place))
     if not names.numbers and entries and min(min(each[:2]) for each in entries) > 0:
         remark("the items have no names, so pairs number them from 0, in the order of their rows")
     return entries
 
 
-def _labelled(listing: Listing, names: Names, items: CellNotation) -> list[Entry]:
+def _labelled(listing: Listing, names: Names, items: CellNotation) -> list[PairProfit]:
     header, side = listing.header, listing.columns["name"]
     across = {
         column: names.item(cell, header.place)
@@ -150,7 +151,7 @@ def _needs_an_item(listing: Listing, column: int) -> bool:
     return numbers and not _left_out(at(listing.header, column), listing.header)
 
 
-def _left_out(label: str, row: Row) -> bool:
+def _left_out(label: str, row: SheetRow) -> bool:
     if summary := is_label(label) or bool(row.aggregates):
         remark(f"left out as a summary, not a pair: {quote(label.strip())} ({row.place})")
     return summary

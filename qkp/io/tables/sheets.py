@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from qkp.io.faults import check_limit, unpacking
 from qkp.io.lines import TITLE_LINES
-from qkp.io.names import clean
+from qkp.io.mentions import clean
 from qkp.io.text import open_archive
 from qkp.problem import InputError, needing
 
@@ -26,7 +26,7 @@ _AGGREGATE = re.compile(
 )
 
 
-class Row(NamedTuple):
+class SheetRow(NamedTuple):
     place: str
     cells: list[str]
     aggregates: frozenset[int] = frozenset()  # the columns that a formula sums up here
@@ -35,7 +35,7 @@ class Row(NamedTuple):
 class Sheet(NamedTuple):
     """The rows that are not empty, and the decimal mark that goes with their separator."""
 
-    rows: list[Row]
+    rows: list[SheetRow]
     usual_mark: str = "."
 
 
@@ -68,7 +68,7 @@ def from_csv(text: str, separator: str) -> Sheet:
     try:
         for record in reader:
             if any(cells := [clean(cell) for cell in record]):
-                rows.append(Row(f"line {line}", cells))
+                rows.append(SheetRow(f"line {line}", cells))
             line = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"line {line}: a quote is open or misplaced ({error})") from None
@@ -84,7 +84,7 @@ def from_workbook(data: bytes) -> dict[str, Sheet]:
         sheets: dict[str, Sheet] = {}
         for (title, number, cells), (_, _, sources) in zip(saved, typed, strict=True):
             if any(texts := list(map(_text, cells, sources))):
-                row = Row(f"sheet {title!r}, row {number}", texts, _aggregates(sources))
+                row = SheetRow(f"sheet {title!r}, row {number}", texts, _aggregates(sources))
                 sheets.setdefault(title, Sheet([])).rows.append(row)
     for sheet in sheets.values():  # a workbook does not store the empty cells that end a row
         width = max(len(row.cells) for row in sheet.rows[:TITLE_LINES])

@@ -27,9 +27,9 @@ LAYOUTS = [
     ("jooken", "3\n0 4 2\n1 1 3\n2 2 4\n5\n", LINEAR),
     ("pisinger", PISINGER, LINEAR),
     ("pisinger", "n 3\nc 5\n1 4 2\n2 1 3\n3 2 4\n", LINEAR),
-    ("knapsack", "3 5\n4 2\n1 3\n2 4\n1 1 0\n", LINEAR),
-    ("knapsack", "\n3\n5\n\n4 2\n1 3\n2 4", LINEAR),
-    ("conflicts", CONFLICTS, QUADRATIC.with_conflicts([(0, 2)])),
+    ("linear", "3 5\n4 2\n1 3\n2 4\n1 1 0\n", LINEAR),
+    ("linear", "\n3\n5\n\n4 2\n1 3\n2 4", LINEAR),
+    ("conflict-graph", CONFLICTS, QUADRATIC.with_conflicts([(0, 2)])),
     ("tig", json.dumps(TIG), QUADRATIC),
     ("k-cluster", json.dumps({"name": "kcluster3_050_2_1", "A": EDGES, "qubo": {}}), GRAPH),
 ]

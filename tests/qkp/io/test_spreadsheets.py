@@ -135,6 +135,7 @@ def test_a_formatted_cell_is_its_number(text, usual, value):
         ({"items": HEADER + "A,2,1-May"}, "not a finite number"),
         ({"items": HEADER + "A,2,1 May"}, "looks like a date"),
         ({"conflicts": "a,b\nc,b"}, "line 2: unknown name 'c'"),
+        ({"items": "weight,profit\n1,1\n2,3\n1,1", "pairs": "0,1,9\n1,2,2"}, "table of pairs"),
         ({"pairs": ",A,Be\nA,,10\nB,,"}, "unknown name 'Be'"),
         ({"pairs": "one,other,gain\nA,B,1"}, "pair_profit=HEADING"),
         ({"items": "Cost;Value\n2;4\n3;1\n4;2"}, "no 'weight' column among 'Cost', 'Value'"),

@@ -3,7 +3,7 @@
 import math
 import re
 import statistics
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from typing import NamedTuple
 
 from qkp.io.faults import quote, remark
@@ -94,10 +94,14 @@ class _Stretch:
         if not (labelled or at_edge) or all(len(set(each)) == 1 for each in self.columns):
             return False
         telling = len(given) > 1  # one whole number equals some statistic all too often
-        kinds = [statistics.fmean] * (labelled or telling or bool(given[0][1] % 1))
+        kinds: list[Callable[[list[float]], float]] = []
+        if labelled or telling or given[0][1] % 1:
+            kinds.append(statistics.fmean)
+        if telling and not labelled:  # Max is also a person, who may well be the best
+            kinds += [min, max, statistics.median]
         return any(
             all(_shown_as(kind(self.columns[column]), figure) for column, figure in given)
-            for kind in [*kinds, *[min, max, statistics.median] * (telling and not labelled)]
+            for kind in kinds
         )
 
 

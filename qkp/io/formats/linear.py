@@ -5,17 +5,17 @@ Most copies of Pisinger's instances look like this, with a 0/1 answer as the las
 
 from itertools import islice
 
-from qkp.io.entries import assemble
 from qkp.io.lines import Lines
-from qkp.io.source import Contents, Evidence, Source
+from qkp.io.source import Contents, Evidence, SourceFile
+from qkp.io.triples import assemble
 from qkp.problem import InputError
 
 
-def recognise(source: Source) -> Evidence:
+def recognise(source: SourceFile) -> Evidence:
     return Evidence.LAYOUT.given(source.shape[:2] == [2, 2] or source.shape == [1, 1, 2])
 
 
-def parse(source: Source) -> Contents:
+def parse(source: SourceFile) -> Contents:
     lines = Lines(source.text)
     size, *beside = lines.header("n" if source.shape[:1] == [1] else "n capacity")
     header, n = lines.last, lines.size(size)

@@ -4,21 +4,21 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from qkp.io import options as given
+from qkp.io import read_options
 from qkp.io.faults import listed, quote, remark
-from qkp.io.names import Names, clean
-from qkp.io.options import Options, Sides
+from qkp.io.mentions import Names, clean
+from qkp.io.read_options import ReadOptions, Sides
 from qkp.io.source import Contents, Cost
 from qkp.io.tables.conflicts import read_conflicts
 from qkp.io.tables.headers import called
 from qkp.problem import COUNT, InputError, Instance
 
 
-def with_rules(contents: Contents, options: Options) -> Contents:
+def with_rules(contents: Contents, options: ReadOptions) -> Contents:
     """`contents` with every cost and rule in its instance. A limit replaces the file's own."""
     instance, capacities, costs, weight_name = contents
     costs, ones = dict(costs), np.ones(instance.n, np.int64)
-    for name, sides in given.limits(options).items():
+    for name, sides in read_options.limits(options).items():
         known = [*costs, *(each for each in (weight_name, "weight", COUNT) if each not in costs)]
         if not (found := called(known, name)):
             raise InputError(f"nothing called {quote(name)} can be limited, only {listed(known)}")
@@ -32,7 +32,7 @@ def with_rules(contents: Contents, options: Options) -> Contents:
     for name in ("weight", COUNT):  # the instance keeps these names for itself
         if name in costs and (name != COUNT or (costs[name].coefficients != 1).any()):
             costs[f"{name} column"] = costs.pop(name)
-    if (count := given.count(options)) != (None, None):
+    if (count := read_options.count(options)) != (None, None):
         costs[COUNT] = _limited(COUNT, costs.get(COUNT, Cost(ones)), count)
 
     for name, (coefficients, low, high) in costs.items():
@@ -51,10 +51,10 @@ def _limited(name: str, cost: Cost, sides: Sides) -> Cost:
     for old, new in zip(cost[1:], sides, strict=True):
         if None not in (old, new) and old != new:
             remark(f"the limit {new} on {quote(name)} replaces the file's own {old}")
-    return Cost(cost.coefficients, *given.overridden(cost[1:], sides))
+    return Cost(cost.coefficients, *read_options.overridden(cost[1:], sides))
 
 
-def _with_item_rules(instance: Instance, options: Options) -> Instance:
+def _with_item_rules(instance: Instance, options: ReadOptions) -> Instance:
     if all(options.get(rule) is None for rule in ("require", "exclude", "conflicts")):
         return instance
     names = Names.of(instance)

@@ -14,7 +14,7 @@ PAIR_ROLES = ("first", "second", "pair_profit")
 _LIMIT = re.compile(r"(?P<name>.+?)\s*(?P<sign><=|>=|==|=)\s*(?P<value>[^=]*)", re.DOTALL)
 
 
-class Options(TypedDict, total=False):
+class ReadOptions(TypedDict, total=False):
     """`qkp.read` explains each."""
 
     format: str | None
@@ -31,7 +31,7 @@ class Options(TypedDict, total=False):
     instance: int | str | None
 
 
-def headings(options: Options) -> dict[str, str]:
+def headings(options: ReadOptions) -> dict[str, str]:
     """The user's heading for each role that they named."""
     given = options.get("columns") or {}
     parts: Iterable[Sequence[str]]
@@ -52,7 +52,7 @@ def headings(options: Options) -> dict[str, str]:
     return named
 
 
-def limits(options: Options) -> dict[str, Sides]:
+def limits(options: ReadOptions) -> dict[str, Sides]:
     """The limits by the name of their column or constraint."""
     given = options.get("limit") or {}
     if isinstance(given, Mapping):
@@ -71,7 +71,7 @@ def limits(options: Options) -> dict[str, Sides]:
     return found
 
 
-def count(options: Options) -> Sides:
+def count(options: ReadOptions) -> Sides:
     sides = options.get("at_least"), options.get("at_most")
     if (exactly := options.get("exactly")) is None:
         return sides

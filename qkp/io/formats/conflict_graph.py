@@ -6,18 +6,18 @@ the conflicting pairs, numbered from 1.
 
 import numpy as np
 
-from qkp.io.entries import assemble
 from qkp.io.faults import MAX_ENTRIES, check_limit
 from qkp.io.lines import ITEM, Lines
-from qkp.io.source import Contents, Evidence, Source
+from qkp.io.source import Contents, Evidence, SourceFile
+from qkp.io.triples import assemble
 from qkp.problem import InputError
 
 
-def recognise(source: Source) -> Evidence:
+def recognise(source: SourceFile) -> Evidence:
     return Evidence.FIRST_LINE.given(source.shape[:1] == [3])
 
 
-def parse(source: Source) -> Contents:
+def parse(source: SourceFile) -> Contents:
     lines = Lines(source.text)
     size, count, limit = lines.header("n conflicts capacity")
     header = lines.last

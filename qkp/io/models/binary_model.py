@@ -35,7 +35,7 @@ class LinearRow:
 
 
 @dataclass
-class Model:
+class BinaryModel:
     maximise: bool = False
     # The coefficient of each product of variables. The empty product is the constant.
     objective: dict[tuple[str, ...], Decimal] = field(default_factory=lambda: defaultdict(Decimal))
