@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from qkp.collections import generate
     from qkp.harness import solve, solve_capacities
     from qkp.io import read, read_all, write
-    from qkp.methods.rollout import DecisionProblem, Trajectory, rollout
+    from qkp.methods.rollout.generic import DecisionProblem, Trajectory, rollout
     from qkp.methods.solvers import to_bqm, to_qubo
     from qkp.problem import (
         Answer,
@@ -27,9 +27,10 @@ else:
     def __getattr__(name: str) -> object:
         if name not in __all__:
             raise AttributeError(f"module 'qkp' has no attribute {name!r}")
-        homes = "problem", "io", "collections", "harness", "methods.rollout", "methods.solvers"
-        packages = (import_module(f"qkp.{home}") for home in homes)
-        return next(getattr(package, name) for package in packages if name in package.__all__)
+        methods = "methods.rollout.generic", "methods.solvers"
+        homes = "problem", "io", "collections", "harness", *methods
+        modules = (import_module(f"qkp.{home}") for home in homes)
+        return next(getattr(module, name) for module in modules if hasattr(module, name))
 
     def __dir__() -> list[str]:
         return [*__all__, "__version__"]

@@ -92,7 +92,7 @@ class FanOut:
         if barred:
             task = task.options(label_selector={"ray.io/node-id": f"!in({','.join(barred)})"})
         work = pickle.dumps(partial(execute, batch))
-        sent = task.remote(admitted, work, self._graph(batch[0]), None)
+        sent = task.remote(admitted, work, self._graph(batch[0]))
         self._running[sent] = _Sent(batch, barred)
 
     def _graph(self, job: Job) -> Any:

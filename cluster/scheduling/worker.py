@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from cluster.sandbox import Job, Sandbox
 from qkp.problem import Result, Status
-from tracking import Machine, software_differences, this_machine
+from tracking import Machine, this_machine
 
 CRASH_ATTEMPTS = 3
 BATCH_SECONDS = 0.1
@@ -19,22 +19,8 @@ class Finished(NamedTuple):
     started: float
 
 
-class Refused(NamedTuple):
-    """A node that joined after the survey, with other software than the driver's."""
-
-    node_id: str
-    reason: str
-
-
-def execute(batch: list[Job], graph: Any, driver: Machine | None) -> list[Finished] | Refused:
+def execute(batch: list[Job], graph: Any) -> list[Finished]:
     """The results of the batch's first jobs: as many as start within `BATCH_SECONDS`."""
-    machine = this_machine()
-    if driver and (differences := software_differences(driver, machine)):
-        import ray
-
-        reason = f"{machine.node} has {'; '.join(differences)}"
-        return Refused(ray.get_runtime_context().get_node_id(), reason)
-
     finished, enough = [], time.monotonic() + BATCH_SECONDS
     for job in batch:
         finished.append(_finish(job, graph))

@@ -63,3 +63,13 @@ def chatty(instance, limits, seed):
 def settings(instance, limits, seed):
     print(os.environ["OPENBLAS_NUM_THREADS"], os.environ["NUMBA_NUM_THREADS"], Path.home())
     return []
+
+
+def answers_then_hangs(instance, limits, seed):
+    yield lightest(instance, limits, seed)
+    ctypes.PyDLL(None).sleep(600)
+
+
+def answers_then_crashes(instance, limits, seed):
+    yield lightest(instance, limits, seed)
+    os._exit(3)

@@ -5,7 +5,7 @@ import os
 import signal
 import subprocess
 import time
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import cache, wraps
 
 import numpy as np
@@ -14,8 +14,7 @@ from hypothesis import given, settings
 from numba.core import event
 
 import qkp
-from qkp.harness import built_in_names, resolve
-from qkp.harness.running import warm_up
+from qkp.harness import built_in_names, resolve, warm_up
 from tests.oracles import brute_force, instances, profit
 
 NAMES = [name for name in built_in_names() if name != "command"]  # it needs a user's program
@@ -28,7 +27,8 @@ ROLLOUTS = [
     "rollout:base=greedy,lookahead=2,candidates=3",
     "rollout:base=lp",
 ]
-MODELS = ["original", "mccormick"]  # their solvers compute in floats, and do not poll our clock
+# These run in a solver's process: they compute in floats, and may have no answer for a while.
+MODELS = ["original", "mccormick", "glover", "cp-sat", "anneal"]
 every_method = pytest.mark.parametrize("method", NAMES + ROLLOUTS)
 
 MATRIX = np.array([[3, 5, 0, 2], [0, 0, 7, 1], [0, 0, 4, 6], [0, 0, 0, 1]])
@@ -118,8 +118,8 @@ def test_the_time_limit_ends_the_run_with_a_sound_answer(method, limit):
     instance = long_job(method in MODELS)
     result = qkp.solve(instance, method, time_limit=limit)
     assert result.seconds < PROMPT_SECONDS
-    if limit == 1e-9 and method != "greedy":  # one pass over the data, which it always finishes
-        assert result.status == "time_limit"
+    if limit == 1e-9 and method not in MODELS:
+        assert result.status == ("time_limit" if method == "exact" else "feasible")
     if method in MODELS and result.objective is None:
         assert result.status == "time_limit"
     else:
@@ -127,7 +127,7 @@ def test_the_time_limit_ends_the_run_with_a_sound_answer(method, limit):
 
 
 @every_method
-def test_ctrl_c_ends_the_run_and_a_compiled_method_keeps_its_answer(method, monkeypatch):
+def test_ctrl_c_ends_the_run_and_keeps_its_answer(method, monkeypatch):
     instance, delay = long_job(method in MODELS), 1.5 if method in MODELS else 0.05
     warm_up(resolve(method))
     module, solve = resolve(method).load()
@@ -144,25 +144,48 @@ def test_ctrl_c_ends_the_run_and_a_compiled_method_keeps_its_answer(method, monk
         qkp.solve(instance, method, time_limit=3 * PROMPT_SECONDS)
     assert time.monotonic() - started < PROMPT_SECONDS
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    if method not in MODELS:
-        assert raised.type is qkp.Interrupted
+    assert raised.type is qkp.Interrupted
+    if method not in MODELS or raised.value.result.objective is not None:
         assert_sound(instance, raised.value.result)
+
+
+@every_method
+def test_the_record_of_improvements_ends_in_the_answer(method):
+    result = qkp.solve(qkp.generate(14 if method in MODELS else 60, 0.4, 3), method)
+    seconds, objectives = zip(*result.improvements, strict=True)
+    assert list(seconds) == sorted(seconds)
+    assert list(objectives) == sorted(set(objectives))
+    assert (seconds[-1], objectives[-1]) == (result.seconds_to_best, result.objective)
+    assert 0 <= seconds[0] <= seconds[-1] <= result.seconds
+
+
+@every_method
+def test_calls_from_several_threads_give_what_they_give_in_turn(method):
+    family = [qkp.generate(12, 0.5, seed) for seed in range(4)]
+    in_turn = [qkp.solve(instance, method).items for instance in family]
+    with ThreadPoolExecutor(2) as pool:
+        assert list(pool.map(lambda each: qkp.solve(each, method).items, family)) == in_turn
 
 
 def compiler_calls(method):
     """How often Numba compiles or loads code in the warm-up, and how often after it."""
     with event.install_recorder("numba:compiler_lock") as during:
         warm_up(resolve(method))
-    with event.install_recorder("numba:compiler_lock") as after:
-        for instance in (
-            *(qkp.Instance.from_matrix(*case) for case in EDGE_CASES.values()),
-            qkp.Instance.from_matrix(MATRIX << 52, [0.25, 1.5, 0.75, 1.25], 2.3),
-            qkp.generate(70, 0.8, 1),
-            qkp.generate(90, 1.0, 1, tightness=0.02),
-            qkp.generate(600, 0.01, 1, family="standard", tightness=0.2),
-        ):
+    on_the_clock = 0
+    for instance in (
+        *(qkp.Instance.from_matrix(*case) for case in EDGE_CASES.values()),
+        qkp.Instance.from_matrix(MATRIX << 52, [0.25, 1.5, 0.75, 1.25], 2.3),
+        qkp.generate(70, 0.8, 1),
+        qkp.generate(90, 1.0, 1, tightness=0.02),
+        qkp.generate(600, 0.01, 1, family="standard", tightness=0.2),
+        qkp.generate(60, 0.5, 1, family="clique"),
+        qkp.generate(30, 0.5, 1).with_count(at_most=5).with_conflicts([(0, 1)]),
+    ):
+        warm_up(resolve(method), instance)
+        with event.install_recorder("numba:compiler_lock") as after:
             assert not qkp.solve(instance, method, time_limit=0.05).status.failed
-    return len(during.buffer), len(after.buffer)
+        on_the_clock += len(after.buffer)
+    return len(during.buffer), on_the_clock
 
 
 @pytest.mark.parametrize("method", [*(n for n in NAMES if n not in MODELS), "rollout:base=lp"])

@@ -81,7 +81,7 @@ LAST_BIT = Fraction(1, 2**52)  # results are floats
 @pytest.mark.parametrize("method", METHODS)
 def test_every_claim_holds_for_the_numbers_as_given(method):
     for number, case in enumerate(CASES):
-        result = qkp.solve(case.instance, method, time_limit=30)
+        result = qkp.solve(case.instance, method)
         assert result.status.finished, (number, result.message)
         value = case.value(result.items)
         assert case.weight(result.items) <= case.capacity * (1 + Fraction(2, 10**13)), number

@@ -13,15 +13,16 @@ BROKEN = {
     "overweight": ("error", "over the capacity"),
     "raises": ("error", "ZeroDivisionError: a bug of my own"),
     "crashes": ("error", "Segmentation fault"),
-    "hangs": ("time_limit", "killed after 7.1 s"),
+    "hangs": ("time_limit", "killed, past its limit of 2 s"),
     "hoards": ("memory_limit", "over 700 MiB"),
 }
+ANSWERED = {"answers_then_hangs": "feasible", "answers_then_crashes": "error"}
 
 
 @pytest.fixture(scope="module")
 def mixed(tmp_path_factory):
     home = tmp_path_factory.mktemp("mixed")
-    methods = [f"mine.py:{name}" for name in (*BROKEN, "settings", "sabotages")]
+    methods = [f"mine.py:{name}" for name in (*BROKEN, *ANSWERED, "settings", "sabotages")]
     methods.append(PROGRAM)
     qkp.write(qkp.generate(12, 0.7, seed=1, tightness=0.5), home / "given.json")
     file = write_sweep(
@@ -42,6 +43,14 @@ def test_a_broken_run_has_its_status_and_cause(mixed, name):
     result, (status, cause) = mixed[1][name].result, BROKEN[name]
     assert (result.status, result.objective) == (status, None)
     assert cause in result.message
+
+
+@pytest.mark.parametrize("name", ANSWERED)
+def test_a_run_that_is_lost_keeps_its_last_answer(mixed, name):
+    result = mixed[1][name].result
+    assert result.status == ANSWERED[name]
+    assert result.improvements == [[result.seconds_to_best, result.objective]]
+    assert result.objective > 0
 
 
 def test_what_a_method_prints_becomes_its_log(mixed):
