@@ -1,13 +1,12 @@
 """The half of QKPGroupII with 1,000 items."""
 
-from qkp.collections import hochbaum
 from qkp.collections.collection import Collection, github
 
 COLLECTION = Collection(
     name="group2",
     about="QKPGroupII: larger instances of the standard kind",
     credit="Chen and Hao",
-    source=hochbaum.CREDIT,
+    source="the values in the files of andersonbui/metaheuristicas",
     group=r"\d+_\d+",
     url=lambda name: github(
         "andersonbui/metaheuristicas",
