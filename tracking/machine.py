@@ -17,12 +17,15 @@ _ROOT = Path(__file__).parent.parent
 _PACKAGES = ("qkp", "tracking", "cluster", "sweeps")
 PACKAGE_FOLDERS = [_ROOT / package for package in _PACKAGES]
 _LIBRARIES = ("numpy", "scipy", "numba", "pyomo", "cplex", "pyscipopt", "highspy", "ray", "mlflow")
+_EXTRAS = ("gurobipy", "ortools", "dimod", "dwave-samplers")  # recorded where they are installed
 _DRIVER_ONLY = {"mlflow"}
 
 
 @cache
 def this_machine() -> Machine:
     versions = {"python": platform.python_version(), "qkp": _version(DISTRIBUTION)}
+    versions |= {name: _version(name) for name in _LIBRARIES}
+    versions |= {name: found for name in _EXTRAS if (found := _version(name)) != "missing"}
     return Machine(
         node=platform.node(),
         cpu=_cpu_model(),
@@ -30,7 +33,7 @@ def this_machine() -> Machine:
         system=f"{platform.system()} {platform.release()} {platform.machine()}",
         commit=_commit(),
         code=_code_digest(),
-        versions=versions | {library: _version(library) for library in _LIBRARIES},
+        versions=versions,
     )
 
 
@@ -39,7 +42,7 @@ def software_differences(ours: Machine, theirs: Machine) -> list[str]:
     compared = [("code", ours.code, theirs.code)] + [
         (name, version, theirs.versions.get(name, "missing"))
         for name, version in ours.versions.items()
-        if name not in _DRIVER_ONLY
+        if name not in _DRIVER_ONLY and (name in theirs.versions or name not in _EXTRAS)
     ]
     return [f"{name} {found}, not {wanted}" for name, wanted, found in compared if found != wanted]
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from distlib.wheel import Wheel
+from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 from tracking import DISTRIBUTION, PACKAGE_FOLDERS, this_machine
@@ -19,20 +20,34 @@ def build_installer() -> bytes:
     with TemporaryDirectory() as name:
         folder = Path(name)
         shutil.copy(Path(__file__).with_name("install.py"), folder / "__main__.py")
-        (folder / "constraints.txt").write_text(_installed_versions())
+        versions = _installed_versions()
+        pins = (f"{library}=={version}\n" for library, version in sorted(versions.items()))
+        (folder / "constraints.txt").write_text("".join(pins))
+        (folder / "extras.txt").write_text("\n".join(sorted(_extra_libraries() & versions.keys())))
         _build_wheel(folder)
         zipapp.create_archive(folder, content)
     return content.getvalue()
 
 
-def _installed_versions() -> str:
-    """This environment as pip constraints, which bind only the libraries that a node needs."""
+def _installed_versions() -> dict[str, str]:
+    """This environment. As pip constraints they bind only the libraries that a node needs."""
     versions: dict[str, str] = {}
     for library in metadata.distributions():  # in import order, so the first of a name counts
         if library.name:
             versions.setdefault(canonicalize_name(library.name), library.version)
     del versions[DISTRIBUTION]
-    return "".join(f"{name}=={version}\n" for name, version in sorted(versions.items()))
+    return versions
+
+
+def _extra_libraries() -> set[str]:
+    """Those of every extra but the developers'. A node gets the ones that this machine has."""
+    project = metadata.metadata(DISTRIBUTION)
+    extras = set(project.get_all("Provides-Extra", [])) - {"dev"}
+    return {
+        canonicalize_name(each.name)
+        for each in map(Requirement, project.get_all("Requires-Dist", []))
+        if each.marker and any(each.marker.evaluate({"extra": extra}) for extra in extras)
+    }
 
 
 def _build_wheel(target: Path) -> None:

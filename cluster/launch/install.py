@@ -19,7 +19,7 @@ OLDEST_PYTHON, NEWEST_PYTHON = (3, 11), (3, 14)
 
 def install(unpacked: Path, environment: Path) -> None:
     (wheel,) = unpacked.glob("*.whl")
-    constraints = unpacked / "constraints.txt"
+    constraints, extras = unpacked / "constraints.txt", unpacked / "extras.txt"
     with zipfile.ZipFile(wheel) as files:  # its RECORD has every file's hash, and no date
         (record,) = (files.read(name) for name in files.namelist() if name.endswith("/RECORD"))
     wanted = f"{sys.version} {hashlib.sha256(record + constraints.read_bytes()).hexdigest()}"
@@ -33,7 +33,7 @@ def install(unpacked: Path, environment: Path) -> None:
         pip = prepare(environment)
         if any(environment.glob("lib/*/site-packages/qkp_suite-*")):
             run([*pip, "uninstall", "--yes", "qkp-suite"])  # takes deleted modules with it
-        run([*pip, "install", "--constraint", str(constraints), str(wheel)])
+        run([*pip, "install", "-c", str(constraints), "-r", str(extras), str(wheel)])
         stamp.write_text(wanted)
 
 

@@ -1,30 +1,33 @@
 """Decides which nodes of a joined cluster get runs, as they come and go."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 import ray
 
 from cluster.scheduling.nodes import Inquiry, alive_nodes, cores_of, try_sandbox
+from qkp.harness import availability
 
 _LOOK_SECONDS = 1.0
 _SECOND_CHANCE_SECONDS = 60.0  # a node may have been too busy to answer, or be repaired
 
 
 class Admission:
-    """A node is barred until it has shown the driver's software, and that it can start a run.
+    """A node is barred until it has shown the driver's software, and that it can start the runs.
 
     Ray keeps a new task from the `barred` nodes. A task that was already waiting when a node joined
     can still land there, so each also carries the `admitted` ones, and turns back at any other.
     """
 
-    def __init__(self, threads: int, warn: Callable[[str], None]) -> None:
+    def __init__(self, threads: int, methods: Iterable[str], warn: Callable[[str], None]) -> None:
         self.admitted: Any = ray.put(frozenset())  # in the object store: it may be long
         self.barred: frozenset[str] = frozenset()
         self.has_room = False  # whether some admitted node has the cores for a run
         self.undecided: dict[str, Inquiry] = {}
         self._threads, self._warn = threads, warn
+        self._trial = partial(_try_runs, [name for name in methods if not availability(name)])
         self._passed: set[str] = set()
         self._refused: dict[str, float] = {}  # when each is asked again
         self._look_at = 0.0
@@ -39,7 +42,7 @@ class Admission:
             self._decide(node)
         for node in nodes.keys() - self._passed - self.undecided.keys():
             if time.monotonic() >= self._refused.get(node, 0):
-                self.undecided[node] = Inquiry(nodes[node], try_sandbox)
+                self.undecided[node] = Inquiry(nodes[node], self._trial)
         self.barred = frozenset(nodes.keys() - self._passed)
         sizes = [cores_of(nodes[node]) for node in nodes.keys() & self._passed]
         self.has_room = max(sizes, default=0) >= self._threads
@@ -55,3 +58,11 @@ class Admission:
         if node not in self._refused:
             self._warn(f"the node {report.name} gets no runs: it {report.problem}")
         self._refused[node] = time.monotonic() + _SECOND_CHANCE_SECONDS
+
+
+def _try_runs(methods: list[str]) -> dict[str, str]:
+    """Runs on the node. An extra that it lacks matters only to a sweep that uses it."""
+    for name in methods:
+        if lack := availability(name):
+            raise ImportError(f"{name}: {lack}")
+    return try_sandbox()

@@ -48,6 +48,7 @@ class FanOut:
         check_software: bool,
         warn: Callable[[str], None],
     ) -> None:
+        jobs = list(jobs)
         self._backlog = Backlog(jobs)
         self._running: dict[Any, _Sent] = {}
         self._turned_back: dict[str, list[Job]] = defaultdict(list)  # until that node's verdict
@@ -55,7 +56,8 @@ class FanOut:
         self._graphs = graphs
         self._stored: dict[str, Any] = {}
         self._watch = Watch(warn)
-        self._admission = Admission(threads, warn) if check_software else None
+        built_in = {job.method.name for job in jobs if job.method.built_in}
+        self._admission = Admission(threads, built_in, warn) if check_software else None
         self._warn = warn
         # Retries are ours: Ray's own have no bound when a node runs out of memory.
         self._task: Any = ray.remote(num_cpus=threads, max_retries=0)(enter)

@@ -123,3 +123,10 @@ def test_the_slurm_script_names_what_exists(study, command):
     _, _, module, _, *sweep = words.split()
     assert callable(importlib.import_module(module).run_job)
     assert "150 runs" in command(" ".join(sweep))
+
+
+def test_the_sweep_resumes_with_all_its_runs_and_stays_whole_in_mlflow(results, command):
+    then = [(row["run_id"], row["objective"]) for row in read_rows(results / "study")]
+    command("sweep study.toml --keep-older")
+    assert [(row["run_id"], row["objective"]) for row in read_rows(results / "study")] == then
+    assert_each_run_once(results / "study", RUNS)

@@ -91,6 +91,8 @@ def test_the_installer_pins_this_environment_and_holds_the_data_files():
     installer = zipfile.ZipFile(io.BytesIO(build_installer()))
     pins = installer.read("constraints.txt").decode().splitlines()
     assert {f"{name}=={metadata.version(name)}" for name in ("ray", "pyscipopt")} <= set(pins)
+    extras = installer.read("extras.txt").decode().split()
+    assert ("ortools" in extras, "pytest" in extras) == (True, False)
     (wheel,) = (name for name in installer.namelist() if name.endswith(".whl"))
     files = zipfile.ZipFile(io.BytesIO(installer.read(wheel))).namelist()
     assert {"sweeps/built_in/table1.toml", "cluster/launch/sweep.sbatch.template"} <= set(files)
