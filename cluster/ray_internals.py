@@ -1,16 +1,27 @@
-"""`ray.init` with two things that it has no argument for.
+"""Two things that Ray has no argument for.
 
-This file and `launch`'s provider and runners are all that use Ray's private parts. They are why
-pyproject.toml takes one minor release of Ray, which `qkp doctor` checks.
+With `launch`'s provider and runners, this is why pyproject.toml takes one minor release of Ray,
+which `qkp doctor` checks.
 """
 
+import inspect
 import logging
-from functools import partial
+import socket
+from collections.abc import Callable
+from contextlib import ExitStack
 from typing import Any
 
 import ray
-from ray._private import parameter
+from ray import _raylet
+from ray._private import services
 from ray.job_config import JobConfig
+
+_AGENT_PORTS = (
+    "metrics_agent_port",
+    "metrics_export_port",
+    "dashboard_agent_listen_port",
+    "runtime_env_agent_port",
+)
 
 
 class _WithoutUsersFolders(JobConfig):
@@ -23,15 +34,31 @@ class _WithoutUsersFolders(JobConfig):
         return super()._serialize()
 
 
-def init(address: str, ports: dict[str, int], **options: Any) -> None:
-    """Connect in silence. A node that this starts gives its agents the `ports`."""
-    parameters: Any = parameter
-    plain = parameters.RayParams
-    parameters.RayParams = partial(plain, **ports) if ports else plain
-    try:
-        config = _WithoutUsersFolders()
-        ray.init(
-            address, job_config=config, logging_level=logging.ERROR, log_to_driver=False, **options
-        )
-    finally:
-        parameters.RayParams = plain
+def init(address: str, **options: Any) -> None:
+    """`ray.init`, in silence and without the user's folders."""
+    config = _WithoutUsersFolders()
+    ray.init(
+        address, job_config=config, logging_level=logging.ERROR, log_to_driver=False, **options
+    )
+
+
+def bear_with_slow_agents() -> Callable[[], None]:
+    """Let the nodes that this process starts outlast slow agents. Returns what undoes that.
+
+    A node waits 15 s for its agents to write down the ports that they chose, and then dies: a busy
+    host or a cold disk misses that. So choose the ports and write them down for it. Another program
+    may take one before its agent does, so this is for a second attempt.
+    """
+    start = services.start_raylet
+
+    def start_with_ports(*arguments: Any, **options: Any) -> Any:
+        given = inspect.signature(start).bind(*arguments, **options).arguments
+        with ExitStack() as held:
+            for name in _AGENT_PORTS:
+                probe = held.enter_context(socket.create_server(("127.0.0.1", 0)))
+                options[name] = probe.getsockname()[1]
+                _raylet.persist_port(given["session_dir"], given["node_id"], name, options[name])
+        return start(*arguments, **options)
+
+    services.start_raylet = start_with_ports
+    return lambda: setattr(services, "start_raylet", start)

@@ -12,13 +12,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from cluster.environment import (
-    QUIET_ENVIRONMENT,
-    START_ATTEMPTS,
-    USER_HOME,
-    agent_ports,
-    private_home,
-)
+from cluster.environment import QUIET_ENVIRONMENT, START_ATTEMPTS, USER_HOME, private_home
 from qkp.problem import InputError, handling
 
 _CONNECT_SECONDS = _STOP_SECONDS = 5
@@ -76,24 +70,19 @@ def _embed(stack: ExitStack) -> None:
     stack.callback(shutil.rmtree, folder, ignore_errors=True)
     stack.callback(_stop_embedded, folder)
 
-    from cluster.ray_internals import init
+    from cluster.ray_internals import bear_with_slow_agents, init
 
-    for attempt in range(START_ATTEMPTS):
+    resources = {"num_cpus": _usable_cores(), "num_gpus": 0}
+    for attempt in range(1, START_ATTEMPTS + 1):
         try:
             with _stops_held(), _environment(homes):
-                return init(
-                    "local",
-                    agent_ports() if attempt else {},
-                    num_cpus=_usable_cores(),
-                    num_gpus=0,
-                    include_dashboard=False,
-                    _temp_dir=str(folder),
-                )
+                return init("local", include_dashboard=False, _temp_dir=str(folder), **resources)
         except Exception as error:  # Ray raises a bare one when its node is late
             cause = " ".join(str(error).split())
-            _stop_embedded(folder)
-            if attempt < START_ATTEMPTS - 1:
-                print("Ray did not come up in time. Starting it again", file=sys.stderr, flush=True)
+        _stop_embedded(folder)
+        if attempt == 1:
+            print("Ray did not come up. Trying again, with more patience", file=sys.stderr)
+            stack.callback(bear_with_slow_agents())
     raise ChildProcessError(f"Ray did not start in {START_ATTEMPTS} attempts: {cause}")
 
 
@@ -103,13 +92,13 @@ def _stop_embedded(folder: Path) -> None:
 
     with _stops_held():
         ray.shutdown(wait_for_processes=True)
-        # Ray forgets the processes of a start that failed. Each of them names the folder.
+        # Ray forgets the processes of a start that failed. Each has the private folder in a flag.
         left = []
-        for child in psutil.Process().children(recursive=True):
-            with suppress(psutil.Error):
-                if str(folder) in " ".join(child.cmdline()):
-                    child.kill()
-                    left.append(child)
+        for process in psutil.process_iter(["cmdline"]):
+            if any(f"dir={folder}" in word for word in process.info["cmdline"] or ()):
+                with suppress(psutil.Error):
+                    process.kill()
+                    left.append(process)
         psutil.wait_procs(left, _STOP_SECONDS)
 
 
@@ -125,7 +114,7 @@ def _join(stack: ExitStack, address: str) -> None:
     stack.callback(ray.shutdown)
     try:
         with handling(signal.getsignal(signal.SIGTERM), signal.SIGTERM):  # Ray sets its own
-            init(address, {})
+            init(address)
     except AuthenticationError:
         raise InputError(
             f"the cluster at {address} needs its token: "

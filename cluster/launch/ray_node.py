@@ -14,7 +14,7 @@ from typing import Any
 
 import psutil
 
-from cluster.environment import QUIET_ENVIRONMENT, START_ATTEMPTS, agent_ports
+from cluster.environment import QUIET_ENVIRONMENT, START_ATTEMPTS
 
 _RETRYING = "QKP_RETRYING_START"
 _START_SECONDS = 300
@@ -78,7 +78,9 @@ def set_ports(parameters: Any, head: bool) -> None:
     """Called by `ray start`, which has no flag to drop the client server and its fixed port."""
     parameters.ray_client_server_port = None
     if _RETRYING in os.environ:
-        parameters.update(**agent_ports())
+        from cluster.ray_internals import bear_with_slow_agents
+
+        bear_with_slow_agents()
 
 
 def stop_tree(root: psutil.Process) -> None:

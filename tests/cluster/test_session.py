@@ -1,28 +1,27 @@
-import subprocess
+"""An embedded Ray whose agent never comes up in time."""
+
 import sys
 
+from tests.sweeps.harness import Command
+
+SLOW_AGENT = """
+import sys, time
+if any(word.endswith("dashboard/agent.py") for word in sys.orig_argv):
+    time.sleep(600)
+"""
 SCRIPT = """
-import os
-os.environ["RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"] = "0"
-import ray
 from cluster import ray_session
 
-def late(*_, **__):
-    print(bool(ray._private.parameter.RayParams().metrics_agent_port))
-    raise Exception("The current node timed out")
+with ray_session(None):
+    import ray
 
-ray.init = late
-try:
-    with ray_session(None):
-        pass
-except OSError as error:
-    print(error)
+    print(ray.get(ray.remote(lambda: "done").remote()))
 """
 
 
-def test_a_late_ray_is_started_again_with_ports_that_it_need_not_wait_for():
-    *with_ports, message = subprocess.check_output(
-        [sys.executable, "-c", SCRIPT], text=True
-    ).splitlines()
-    assert with_ports == ["False", "True", "True"]
-    assert message == "Ray did not start in 3 attempts: The current node timed out"
+def test_a_slow_agent_costs_one_attempt_and_leaves_no_process(tmp_path):
+    (tmp_path / "sitecustomize.py").write_text(SLOW_AGENT)
+    session = Command(sys.executable, "-c", SCRIPT, cwd=tmp_path, PYTHONPATH=str(tmp_path))
+    assert session.ends_with(0).out == "done\n"
+    assert "Trying again" in session.err
+    session.leaves_no_process()
