@@ -24,13 +24,13 @@ class Admission:
     def __init__(self, threads: int, methods: Iterable[str], warn: Callable[[str], None]) -> None:
         self.admitted: Any = ray.put(frozenset())  # in the object store: it may be long
         self.barred: frozenset[str] = frozenset()
-        self.has_room = False  # whether some admitted node has the cores for a run
+        self.cores = 0  # of the admitted nodes that are large enough for a run
         self.undecided: dict[str, Inquiry] = {}
         self._threads, self._warn = threads, warn
         self._trial = partial(_try_runs, [name for name in methods if not availability(name)])
         self._passed: set[str] = set()
         self._refused: dict[str, float] = {}  # when each is asked again
-        self._look_at = 0.0
+        self._look_at, self._opened = 0.0, False
 
     def look(self, *, at_once: bool = False) -> bool:
         """Question new nodes and hear their answers. Returns whether one was newly refused."""
@@ -44,9 +44,11 @@ class Admission:
             if time.monotonic() >= self._refused.get(node, 0):
                 self.undecided[node] = Inquiry(nodes[node], self._trial)
         self.barred = frozenset(nodes.keys() - self._passed)
+        # The first nodes start together, or the quickest to answer would get all the first tasks.
+        self._opened = self._opened or not self.undecided
         sizes = [cores_of(nodes[node]) for node in nodes.keys() & self._passed]
-        self.has_room = max(sizes, default=0) >= self._threads
-        self._look_at = time.monotonic() + _LOOK_SECONDS * self.has_room
+        self.cores = sum(size for size in sizes if size >= self._threads) if self._opened else 0
+        self._look_at = time.monotonic() + (_LOOK_SECONDS if self.cores else 0)
         return len(self._refused) > refused
 
     def _decide(self, node: str) -> None:

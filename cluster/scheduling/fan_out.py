@@ -63,29 +63,29 @@ class FanOut:
         self._task: Any = ray.remote(num_cpus=threads, max_retries=0)(enter)
 
     def results(self) -> Iterator[tuple[Job, Finished]]:
-        watch, window, recount_at = self._watch, 0, 0.0
+        recount_at = 0.0
         while self._backlog or self._running or self._turned_back:
             if time.monotonic() >= recount_at:  # nodes come and go
-                for task in watch.look(self._running):
+                for task in self._watch.look(self._running):
                     self._backlog.give_back(self._running.pop(task).batch)
-                # Tasks that may be stranded must not keep the living cores from work.
-                window = _TASKS_PER_CORE * max(watch.cores, 1) + len(watch.suspects)
                 recount_at = time.monotonic() + _RECOUNT_SECONDS
-            if self._admit():
-                while self._backlog and len(self._running) < window:
-                    self._submit(self._backlog.take(window))
+            cores = self._admit()
+            # Tasks that may be stranded must not keep the living cores from work.
+            window = _TASKS_PER_CORE * cores + len(self._watch.suspects)
+            while cores and self._backlog and len(self._running) < window:
+                self._submit(self._backlog.take(window))
             for task in self._ready():
                 yield from self._collect(task, self._running.pop(task))
 
-    def _admit(self, *, at_once: bool = False) -> bool:
-        """Keep up with the nodes that join. Returns whether tasks may be sent."""
+    def _admit(self, *, at_once: bool = False) -> int:
+        """Keep up with the nodes that join. Returns how many cores may be sent tasks."""
         if not (admission := self._admission):
-            return True
+            return self._watch.cores
         if admission.look(at_once=at_once):  # a refused node may never answer for a task either
             self._watch.suspects.update(self._running)
         for node in self._turned_back.keys() - admission.undecided.keys():
             self._backlog.give_back(self._turned_back.pop(node))
-        return admission.has_room
+        return admission.cores
 
     def _submit(self, batch: list[Job]) -> None:
         task, admitted, barred = self._task, None, frozenset[str]()
