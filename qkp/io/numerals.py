@@ -116,7 +116,9 @@ class CellNotation(Notation):
     """Also numbers as a spreadsheet shows them: $1,200.50, (300), 12%, 5 kg, and a dash for 0."""
 
     def __init__(self, samples: Iterable[str] = (), usual: str = ".") -> None:
-        cells = (_CELL.fullmatch(cell.strip("()")) for cell in set(samples) if not cell.isdigit())
+        samples = set(samples)
+        self._has_whole = any(map(str.isdigit, samples))
+        cells = (_CELL.fullmatch(cell.strip("()")) for cell in samples if not cell.isdigit())
         super().__init__((cell["number"] for cell in cells if cell), usual)
         if len(self._seen_decimal) == 1:  # a sheet has one way, so the other mark groups
             self._grouping |= set(".,") - self._seen_decimal
@@ -156,6 +158,9 @@ class CellNotation(Notation):
             if either["mark"] in self._decimal:  # but money seldom has three decimals
                 raise _ambiguous(number, either["mark"])
             number = number.replace(either["mark"], "")
+        elif either and self._has_whole and either["mark"] not in self._decimal | self._grouping:
+            remark(f"{either['mark']!r} is taken to mark thousands, as in {number}")
+            self._grouping.add(either["mark"])
         value = super()._value(number, what)
         signs = bracketed, cell["minus"], cell["bracket"], cell["late_minus"], value < 0
         if sum(map(bool, signs)) > 1:

@@ -58,7 +58,8 @@ def limits(options: ReadOptions) -> dict[str, Sides]:
     if isinstance(given, Mapping):
         return {name: _sides(name, value) for name, value in given.items()}
     found: dict[str, Sides] = {}
-    for text in [given] if isinstance(given, str) else given:
+    joined = [given] if isinstance(given, str) else given
+    for text in (text for each in joined for text in re.split(r"(?<=\d),(?=\D[^,]*=)", each)):
         if not (parts := _LIMIT.fullmatch(text.strip())) or "=" in parts["name"]:
             raise InputError(f"a limit is written as hours=40 or hours>=10, not {quote(text)}")
         name, sign = parts["name"], parts["sign"]

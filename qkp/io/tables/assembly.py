@@ -20,7 +20,15 @@ from qkp.io.tables.conflicts import conflicts_in, is_title_of_conflicts
 from qkp.io.tables.headers import Listing, called, key
 from qkp.io.tables.items import Items
 from qkp.io.tables.marks import fixed_items
-from qkp.io.tables.pairs import PairProfit, check_distinct, matrix, no_pairs, pair_claims, pairs_in
+from qkp.io.tables.pairs import (
+    PairProfit,
+    check_distinct,
+    matrix,
+    no_pairs,
+    pair_claims,
+    paired,
+    pairs_in,
+)
 from qkp.io.tables.sheets import Sheet
 from qkp.io.triples import assemble
 from qkp.problem import COUNT, InputError, Number
@@ -34,9 +42,8 @@ def contents_of(listing: Listing, others: Mapping[str, Sheet], source: SourceFil
     pairs_path = options.get("pairs")
     with blaming(pairs_path or source.path):
         candidates, needed = _sheets_for_pairs(spare, listing, options)
-    rows = [listing.header, *(row for sheet in candidates.values() for row in sheet.rows)]
 
-    items = Items(listing, options, {cell for row in rows for cell in row.cells})
+    items = Items(listing, options, paired(candidates.values(), listing.header, options))
     item_names = items.names()
     names = Names(len(items.rows), item_names)
     weights, own = items.amounts("weight"), items.amounts("profit")

@@ -1,6 +1,6 @@
 """Pair profits, as a list with two names to a row, or as a matrix with labelled sides."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ from qkp.io.faults import MAX_ENTRIES, check_limit, first_repeat, quote, remark
 from qkp.io.lines import TITLE_LINES
 from qkp.io.mentions import Names
 from qkp.io.numerals import CellNotation
+from qkp.io.read_options import ReadOptions, headings
 from qkp.io.tables.headers import FIGURE, Claims, Listing, at, called, ends, headed
 from qkp.io.tables.sheets import Sheet, SheetRow
 from qkp.io.tables.summary_rows import is_label
@@ -54,6 +55,19 @@ def pairs_in(
                 return _labelled(listing, names, items)
         break
     return None
+
+
+def paired(sheets: Iterable[Sheet], header: SheetRow, options: ReadOptions) -> set[str]:
+    """The words that the pairs show to be items, if they are names at all.
+
+    A matrix, apart or under `header`, may have totals too. It speaks only for a name such as Max.
+    """
+    found, named = set(filter(is_label, header.cells)), headings(options)
+    for sheet in sheets:
+        cells = {cell for row in sheet.rows for cell in row.cells}
+        is_list = any(pair_claims(row.cells, named) for row in sheet.rows[:TITLE_LINES])
+        found.update(cells if is_list else filter(is_label, cells))
+    return found
 
 
 def no_pairs(place: str) -> InputError:

@@ -44,7 +44,8 @@ def summaries(rows: Sequence[Candidate], paired: Container[str]) -> set[int]:
     dropped: set[int] = set()
     doubtful = []
     for number, row in enumerate(rows):
-        if not (labelled[number] or row.by_formula or number in adding_up):
+        footnote = number - 1 in dropped and None in row.figures
+        if not (labelled[number] or row.by_formula or number in adding_up or footnote):
             continue
         words, in_pairs = _words(row.name or ""), bool(row.name) and row.name in paired
         only = labelled[number] and _ONLY_SUCH_WORDS.fullmatch(" ".join([*words, ""]))

@@ -57,6 +57,16 @@ def test_what_may_be_a_summary_is_kept_with_a_note(read, row, position):
     assert f"remove it if it is a summary: '{row.split(',')[0]}' (line {position + 1})" in notes
 
 
+def test_neither_a_matrix_nor_a_total_above_it_hides_a_summary(read):
+    assert "'Alles'" in read(ITEMS + "Alles,9,7", ",A,B,Alles\nA,,1,1\nAlles,,1,")[1]
+    assert "'Cash'" in read(ITEMS + "Total,9,7\nCash,6,")[1]
+
+
+def test_a_mark_between_whole_numbers_groups_thousands(read):
+    instance, notes = read(ITEMS.replace("A,2", 'A,"1,200"'))
+    assert (instance.weights[0], "mark thousands" in notes) == (1200, True)
+
+
 def test_a_formula_gives_a_summary_away_whatever_its_name(read):
     book = workbook(items=ITEMS + "Us,=SUM(B2:B4),=SUM(C2:C4)", pairs=PAIRS + ",,=SUM(C2:C3)")
     assert read(book, None)[0].digest == PLAIN.digest
@@ -175,7 +185,7 @@ def test_a_list_is_never_silently_one_number(read):
 def test_tables_hold_every_rule(read, marks, conflicts):
     rows = zip(ITEMS.splitlines(), ["Hours (h)", "5", "", "-2.5"], marks, strict=True)
     items = "\n".join(map(",".join, rows))
-    instance, notes = read(items, conflicts=conflicts, limit=["hours=4", "hours>=1"], at_most=2)
+    instance, notes = read(items, conflicts=conflicts, limit=["hours=4,hours>=1"], at_most=2)
     wanted = PLAIN.with_constraint([5, 0, -2.5], at_least=1, at_most=4).with_count(at_most=2)
     wanted = wanted.with_conflicts([(1, 2)]).with_fixed(required=[0], excluded=[2])
     assert (instance.digest, notes) == (wanted.digest, "")
