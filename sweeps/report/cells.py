@@ -129,6 +129,11 @@ class Grid:
         return [runs for runs in self.problems if len(runs) == len(self.rivals)]
 
     @cached_property
+    def contested(self) -> list[Row]:
+        """The runs of the shared problems, on the instances to which some run has an answer."""
+        return [row for runs in self.shared for row in runs.values() if row.best_found is not None]
+
+    @cached_property
     def classes(self) -> dict[str, str]:
         """Each instance's class: its group, or its size and density if it has that to itself."""
         sizes = Counter(label.group for label in self.instances.values())

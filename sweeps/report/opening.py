@@ -27,11 +27,14 @@ def answer(grid: Grid) -> list[str]:
 
 
 def _ranked(grid: Grid) -> list[str]:
-    """Those that lose the fewest tests first, then by their mean cost, then the quickest."""
-    tests = overall(grid, QUALITY)
-    costs = dict(zip(grid.rivals, np.nanmean(quality_costs(grid), axis=(1, 2)), strict=True))
+    """By tests lost, then by rivals that do better on the runs that both made, then by time."""
+    tests, costs = overall(grid, QUALITY), quality_costs(grid)
     times = {cell.method: grid.charged_time(cell).value for cell in grid.totals}
-    return sorted(grid.rivals, key=lambda name: (_defeats(tests, name), costs[name], times[name]))
+    behind = {
+        name: sum(np.nansum(ours - theirs) > 0 for theirs in costs)
+        for name, ours in zip(grid.rivals, costs, strict=True)
+    }
+    return sorted(grid.rivals, key=lambda name: (_defeats(tests, name), behind[name], times[name]))
 
 
 def _contest(grid: Grid, ranked: list[str]) -> Iterator[str]:

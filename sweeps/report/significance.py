@@ -77,7 +77,9 @@ def quality_costs(grid: Grid) -> Costs:
             scales[row.instance] = max(scales[row.instance], abs(row.best_found), spread)
 
     def cost(row: Row) -> float:
-        if row.objective is None or row.best_found is None:
+        if row.best_found is None:
+            return math.nan  # where nobody has an answer, there are no values to compare
+        if row.objective is None:
             return NO_ANSWER
         return (row.best_found - row.objective) / scales[row.instance] if row.gap_to_best else 0.0
 

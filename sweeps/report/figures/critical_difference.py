@@ -75,4 +75,4 @@ def _diagram(grid: Grid, ranks: dict[str, float]) -> Picture:
         "Critical-difference diagram: each method's mean rank over the instances, where 1 is the "
         "best. A black bar joins methods that the paired tests cannot tell apart."
     )
-    return picture(figure, caption, grid.coverage(r for runs in grid.shared for r in runs.values()))
+    return picture(figure, caption, grid.coverage(grid.contested))

@@ -14,7 +14,7 @@ _EARLIEST = 0.01  # the axis starts at this share of all answers, so that a few 
 
 
 def build(grid: Grid) -> dict[str, Picture | None]:
-    rows = [row for runs in grid.shared for row in runs.values() if row.best_found is not None]
+    rows = grid.contested
     moments = [max(time, SHORTEST_TIME) for row in rows for time, _ in row.improvements]
     if len(moments) < 2:
         return {"gap-over-time": None, "time-to-target": None}

@@ -144,6 +144,13 @@ def test_the_summary_counts_every_methods_best_known_values(summary):
     assert "Best known values reached, of 12: 12 by b; 0 by a." in words(summary(runs))
 
 
+def test_instances_that_only_one_method_takes_do_not_choose_the_leader(summary):
+    runs = [Run("narrow", "plain", 90), Run("wide", "plain", 100)]
+    runs += [Run("narrow", "odd", None, status="unsupported"), Run("wide", "odd", 100)]
+    runs += [Run("wide", "odd", None, status="not_found", repetition=1)]
+    assert "is 0% for wide and 10.00% for narrow, where both" in words(summary(runs))
+
+
 def test_between_equal_values_the_time_decides(summary):
     runs = contest(a=100, b=100, c=90)
     text = words(summary([replace(run, seconds=0.1) if run.method == "b" else run for run in runs]))
