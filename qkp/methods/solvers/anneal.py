@@ -9,7 +9,7 @@ from scipy import sparse
 
 from qkp.methods.solvers.backends import Parameter, Parameters, missing
 from qkp.methods.solvers.child import Run
-from qkp.methods.solvers.process import process_for
+from qkp.methods.solvers.process import memory_for, process_for
 from qkp.methods.solvers.qubo import MAX_TERMS, Qubo, as_bqm, objective_matrix, squared_excess
 from qkp.methods.solvers.scaling import Inequality, reduced, rounded, useful_profits
 from qkp.problem import (
@@ -19,7 +19,6 @@ from qkp.problem import (
     Instance,
     Limits,
     Status,
-    available_memory,
     needing,
     unknown,
 )
@@ -55,7 +54,7 @@ def solve(
 ) -> Answer:
     """Simulated annealing from dwave-samplers on a QUBO, each sample repaired greedily."""
     terms = instance.n**2 // 2
-    if terms > MAX_TERMS or terms * _BYTES_PER_TERM > available_memory(limits):
+    if terms > MAX_TERMS or terms * _BYTES_PER_TERM > memory_for(limits):
         message = f"a QUBO of {terms:,} terms is too large. Use the method hybrid"
         return Answer(None, status=Status.MEMORY_LIMIT, message=message)
     if not reads:  # use all the time, but not on more samples than there are sets

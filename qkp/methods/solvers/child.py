@@ -54,6 +54,7 @@ class Run:
         self.items: list[int] | None = None
         self.objective: Number = -math.inf
         self.bound: Number | None = None
+        self.leftovers: list[object] = []  # freed only after the answer, as it can take seconds
         self._send, self._lock, self._reported = send, threading.Lock(), -math.inf
 
     @property

@@ -12,10 +12,12 @@ import subprocess
 import sys
 import tempfile
 import threading
+import time
 import weakref
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import lru_cache
 from multiprocessing import Pipe
 from pathlib import Path
 from typing import Any
@@ -31,9 +33,10 @@ from qkp.problem import (
     available_memory,
     current_deadline,
     grace,
+    needing,
 )
 
-_POLL_SECONDS = 0.02
+_POLL_SECONDS = 0.05
 _LOG_BYTES = 2**20  # only the end of a longer log is kept
 _SOLVERS_MEMORY = 0.7  # the share that a solver is told: it does not count all that it holds
 _MOST_MEMORY = 0.9  # the share at which it is stopped, before anyone else kills the whole run
@@ -51,6 +54,9 @@ class _Stopped(Exception):
 
 class SolverProcess:
     def __init__(self) -> None:
+        with needing("a solver's process"):
+            import psutil
+
         self._log = tempfile.TemporaryFile("a+b", buffering=0)  # noqa: SIM115
         fcntl.fcntl(self._log, fcntl.F_SETFL, os.O_APPEND)  # the mode alone does not set it
         self._tail = b""
@@ -72,6 +78,7 @@ class SolverProcess:
         finally:
             theirs.close()
             signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+        self._watched, self._gone = psutil.Process(self._child.pid), psutil.Error
 
     @property
     def alive(self) -> bool:
@@ -95,7 +102,7 @@ class SolverProcess:
         try:
             with self._ended_on_error():
                 self._wait_until_ready(latest)
-                held, spare = _resident(self._child.pid), _spare_memory(limits)
+                held, spare = self._resident(), _spare_memory(limits)
                 allowed = seconds - deadline.elapsed(), limits.threads, int(_SOLVERS_MEMORY * spare)
                 self._ready = False
                 self._connection.send((search, replace(instance, _shared=None), *allowed))
@@ -107,7 +114,7 @@ class SolverProcess:
             reply = Answer(best.items, best.bound, stop.status, message=stop.message)
         if self.alive:
             self._drain_log()
-            if _resident(self._child.pid) > _MOST_IDLE_BYTES:
+            if self._resident() > _MOST_IDLE_BYTES:
                 self.close()
         log, self._tail = self._tail.decode(errors="replace"), b""
         if isinstance(reply, Exception):
@@ -127,12 +134,18 @@ class SolverProcess:
                 raise _Stopped(Status.TIME_LIMIT, "interrupted")
             if deadline.elapsed() > latest:
                 raise _Stopped(Status.TIME_LIMIT, "the solver overran its limit and was ended")
-            if _resident(self._child.pid) > most_bytes:
-                raise _Stopped(Status.MEMORY_LIMIT, "the solver was ended as its memory ran out")
             if self._connection.poll(_POLL_SECONDS):
                 return self._connection.recv()
+            if self._resident() > most_bytes:
+                raise _Stopped(Status.MEMORY_LIMIT, "the solver was ended as its memory ran out")
             if os.fstat(self._log.fileno()).st_size > _LOG_BYTES:
                 self._drain_log()
+
+    def _resident(self) -> int:
+        try:
+            return int(self._watched.memory_info().rss)
+        except self._gone:
+            return 0
 
     @contextmanager
     def _ended_on_error(self) -> Iterator[None]:
@@ -197,16 +210,19 @@ def _interrupted() -> bool:
 def _spare_memory(limits: Limits) -> int:
     """A run's limit covers the caller and its solvers together."""
     if limits.memory is None:
-        return available_memory()
-    solvers = (each._child.pid for each in _mine.processes.values() if each.alive)
-    held = sum(map(_resident, [os.getpid(), *solvers]))
-    return max(min(available_memory(), limits.memory - held), 0)
-
-
-def _resident(pid: int) -> int:
+        return memory_for(limits)
     import psutil
 
-    try:
-        return int(psutil.Process(pid).memory_info().rss)
-    except psutil.Error:
-        return 0
+    held = psutil.Process().memory_info().rss
+    held += sum(each._resident() for each in _mine.processes.values() if each.alive)
+    return max(min(memory_for(limits), limits.memory - held), 0)
+
+
+def memory_for(limits: Limits) -> int:
+    """`available_memory`, asked at most once a second: it would slow a tiny solve by a tenth."""
+    return min(_available_at(int(time.monotonic())), limits.memory or sys.maxsize)
+
+
+@lru_cache(maxsize=1)
+def _available_at(second: int) -> int:
+    return available_memory()

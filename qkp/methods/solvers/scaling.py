@@ -103,7 +103,9 @@ class Scaled:
 def inequalities(instance: Instance) -> list[Inequality]:
     """The capacity, then every other rule that can be broken, apart from the conflicts."""
     problem, rows, n = instance._problem, instance._rows, instance.n
-    found = []
+    capacity, found = Inequality(problem.weights, int(problem.capacity)), []
+    if not instance.features:
+        return [capacity]
     for k in range(rows.lower.size):
         coefficients, entries = np.zeros(n, np.int64), slice(rows.start[k], rows.start[k + 1])
         coefficients[rows.item[entries]] = rows.coefficient[entries]
@@ -112,7 +114,7 @@ def inequalities(instance: Instance) -> list[Inequality]:
         members = np.bincount(np.asarray(items, np.int64), minlength=n)
         found.append((sign * members, min(sign * len(items), 0)))
     binding = (Inequality(row, int(limit)) for row, limit in found if row[row > 0].sum() > limit)
-    return [Inequality(problem.weights, int(problem.capacity)), *binding]
+    return [capacity, *binding]
 
 
 def reach_of(linear: Ints, pairs: sparse.coo_array) -> float:

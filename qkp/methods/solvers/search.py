@@ -25,6 +25,7 @@ def search(solver: type[Backend], formulation: Formulation, settings: Settings, 
     for exact in (False, True):
         with run.building():
             backend = solver(scaled.exact() if exact else scaled.relaxed(), formulation)
+        run.leftovers[:] = [backend]
         backend.configure(settings, run.seconds_left, run.threads, run.memory)
         started = run.deadline.elapsed()
         ending = backend.optimise(listener)

@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 from qkp.methods.solvers.backends import SOLVERS, Parameter, Parameters, Settings
 from qkp.methods.solvers.child import Run
 from qkp.methods.solvers.model_data import as_given
-from qkp.methods.solvers.process import process_for
+from qkp.methods.solvers.process import memory_for, process_for
 from qkp.methods.solvers.search import search
 from qkp.methods.solvers.size import Formulation, size_of
 from qkp.problem import (
@@ -17,7 +17,6 @@ from qkp.problem import (
     Instance,
     Limits,
     Status,
-    available_memory,
     unknown,
 )
 
@@ -42,7 +41,7 @@ def solve_model(
     backend = SOLVERS[solver]
     if refusal := backend.refusal(size):
         return Answer(None, status=Status.LICENCE_LIMIT, solver=solver, message=refusal)
-    if size.memory > (memory := available_memory(limits)):
+    if size.memory > (memory := memory_for(limits)):
         message = (
             f"a model of {size} needs about {size.memory / 2**30:,.1f} GiB, "
             f"and there are {memory / 2**30:,.1f}. Use the method exact"
