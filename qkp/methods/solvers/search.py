@@ -62,7 +62,10 @@ class _Listener:
         self._lowest = _NO_BOUND
 
     def solution(self, values: Sequence[float]) -> bool:
+        """Whether the solver's answer keeps every rule as it is."""
         instance, items = self._run.instance, np.flatnonzero(np.greater(values, 0.5)).tolist()
+        if items == self._run.items:
+            return True
         fits = instance.fits(items)
         if fits or instance.fits(items := _lightened(instance, items)):
             self._run.found(items)

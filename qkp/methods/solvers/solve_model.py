@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import cache, partial
 from typing import Annotated, Literal
 
-from qkp.methods.solvers.backends import SOLVERS, Parameter, Parameters, Settings
+from qkp.methods.solvers.backends import SOLVERS, Parameter, Parameters, Settings, cplex_edition
 from qkp.methods.solvers.child import Run
 from qkp.methods.solvers.model_data import as_given
 from qkp.methods.solvers.process import memory_for, process_for
@@ -53,7 +53,7 @@ def solve_model(
 
 def warm_up_solver(solver: str) -> None:
     backend = SOLVERS[solver]
-    if not backend.missing():
+    if solver != "cplex" or cplex_edition() != "missing":  # `check_solver` sees to the others
         task = partial(search, backend, "compact", Settings(DEFAULT_GAP, {}))
         process_for(backend.library).warm_up(solver, task)
 
