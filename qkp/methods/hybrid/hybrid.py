@@ -1,5 +1,6 @@
 """The default method. Its manual is docs/hybrid.md."""
 
+from functools import partial
 from typing import Literal, get_args
 
 import numpy as np
@@ -11,8 +12,18 @@ from qkp.methods.hybrid.incumbent import Listener
 from qkp.methods.hybrid.packing import Greedy
 from qkp.methods.hybrid.plan import Stage
 from qkp.methods.hybrid.search import Search
-from qkp.problem import Answer, Instance, Items, Limits, Mask, announce, current_deadline
+from qkp.problem import (
+    ALL_FEATURES,
+    Answer,
+    Instance,
+    Items,
+    Limits,
+    Mask,
+    announce,
+    current_deadline,
+)
 
+FEATURES = ALL_FEATURES
 Effort = Literal["low", "normal"]
 _STAGES: tuple[Stage, ...] = get_args(Stage)
 
@@ -37,6 +48,13 @@ def solve(
     persist
         Whether the search at normal effort goes on until the time limit, if there is one.
     """
+    if instance.features:
+        from qkp.methods.hybrid.constrained import solve_constrained
+
+        plain = partial(solve, effort=effort, until=until, persist=persist)
+        return solve_constrained(
+            instance, limits, seed, effort=effort, persist=persist, plain=plain
+        )
 
     def tell(chosen: Mask | None, bound: int) -> None:
         announce(None if chosen is None else chosen.nonzero()[0], instance._bound(bound))
@@ -78,7 +96,12 @@ def warm_up(effort: Effort = "normal", **_: object) -> None:
 
 def warm_up_for(instance: Instance, effort: Effort = "normal", **_: object) -> None:
     """Compile the strategies that only some instances need."""
-    if effort == "normal":
+    if instance.features:
+        from qkp.methods.hybrid.constrained import warm_up_constrained
+
+        if reduced := warm_up_constrained(instance):
+            warm_up_for(reduced, effort)
+    elif effort == "normal":
         if annealing.suits(instance._problem):
             metropolis.warm_up()
             bounds.warm_up()

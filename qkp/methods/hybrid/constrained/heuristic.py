@@ -11,8 +11,8 @@ from qkp.methods.hybrid.constrained.cooling import anneal
 from qkp.methods.hybrid.constrained.linear_bound import Prices, linear_bound
 from qkp.methods.hybrid.constrained.model import Model, coefficient_scales, entries, model_of
 from qkp.methods.hybrid.constrained.propagation import presolved
-from qkp.methods.hybrid.constrained.reduction import Plain, solve_as_plain
-from qkp.methods.hybrid.constrained.rounds import WHOLE_ITEMS, Rounds
+from qkp.methods.hybrid.constrained.reduction import Plain, plain_instance, solve_as_plain
+from qkp.methods.hybrid.constrained.walks import Walks, is_small
 from qkp.methods.hybrid.rng import seeded
 from qkp.methods.hybrid.threads import in_parallel
 from qkp.problem import Answer, Instance, Limits
@@ -39,7 +39,7 @@ def solve_constrained(
 
 
 def default_work(model: Model) -> float:
-    """`Rounds.work` of 20 ms for 100 items, 0.2 s for 1,000 and 1.4 s for 20,000."""
+    """`Walks.work` of 20 ms for 100 items, 0.2 s for 1,000 and 1.4 s for 20,000."""
     n = model.items.size
     return max(2e6, min(2e3 * n**2, 2e5 * n, 1e7 * math.sqrt(n)), 1e4 * n)
 
@@ -53,9 +53,8 @@ class Heuristic:
         steps = int(np.clip(work / 20 / entries(model), *BOUND_STEPS))
         bound, _ = linear_bound(model, prices, best.needed_from(model), steps)
         best.tighten(best.whole(model, bound))
-        best.offer(model, prices.point > 0.5)
         self._searches = [
-            Rounds(model, best, prices.rows, [seed, thread], work / 2) for thread in range(threads)
+            Walks(model, best, prices, [seed, thread], work / 2) for thread in range(threads)
         ]
 
     def run(self, work: float) -> None:
@@ -63,11 +62,17 @@ class Heuristic:
         in_parallel([partial(search.run, work) for search in self._searches])
 
 
-def warm_up_constrained(instance: Instance) -> None:
-    """Compile what `instance` can need."""
+def warm_up_constrained(instance: Instance) -> Instance | None:
+    """Compile what `instance` needs. Returns the plain instance that it comes down to, if any."""
+    model = presolved(instance)
+    if model is None:
+        return None
+    if reduced := plain_instance(model):
+        return reduced
     _warm_up_search()
-    if instance.n > WHOLE_ITEMS or len(instance.constraints) > WHOLE_ITEMS:
+    if not is_small(model):
         _warm_up_annealing()
+    return None
 
 
 @cache

@@ -17,7 +17,7 @@ def solve_as_plain(
     instance: Instance, model: Model, plain: Plain, limits: Limits, seed: int
 ) -> Answer | None:
     """What `plain` answers, in the terms of `instance`, or None if the model is not plain."""
-    reduced = _plain_instance(model)
+    reduced = plain_instance(model)
     if reduced is None:
         return None
 
@@ -54,7 +54,7 @@ def solve_as_plain(
     return replace(answer, items=items, bound=bound, trace=trace)
 
 
-def _plain_instance(model: Model) -> Instance | None:
+def plain_instance(model: Model) -> Instance | None:
     """There is one if no profit is negative, nothing conflicts, and one row alone is a capacity.
 
     That row may be the count with both its sides: an answer that is short loses nothing by filling.

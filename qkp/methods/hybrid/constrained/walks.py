@@ -4,6 +4,7 @@ import numpy as np
 
 from qkp.methods.hybrid.constrained.best import Best
 from qkp.methods.hybrid.constrained.cooling import anneal
+from qkp.methods.hybrid.constrained.linear_bound import Prices
 from qkp.methods.hybrid.constrained.lists import owners, total
 from qkp.methods.hybrid.constrained.model import (
     FREE,
@@ -17,12 +18,15 @@ from qkp.methods.hybrid.constrained.model import (
 )
 from qkp.methods.hybrid.constrained.oscillation import Tables, Tactics, tables_of, tabu_search
 from qkp.methods.hybrid.rng import seeded
-from qkp.problem import Floats, Mask, current_deadline
+from qkp.problem import Floats, Ints, Mask, current_deadline
 
 WHOLE_ITEMS = 400  # up to this size a step can afford to scan all the items
 MAX_COEFFICIENTS = 2**22  # in a walk's dense rows
 LONGEST_WALK = 5e7  # in work; a walk does not look at the clock
 PATIENCE = 8  # rounds without a gain, before a restart
+NEARLY_WHOLE = 0.02  # a linear relaxation so near to its rounding is a better start than annealing
+CLUSTERED = 0.5  # the share of cores that grow along pairs and conflicts, so clusters can move
+MAX_HOPS = 4
 GROWING = 0.3  # the share of walks whose row penalties grow: equations need it, budgets do not
 
 # No one setting suits every instance, so each round draws its own from these ranges.
@@ -36,7 +40,16 @@ GROWTHS = (0.001, 0.1)
 CONFLICT_GROWTHS = (0.01, 0.1)
 
 
-class Rounds:
+def is_small(model: Model) -> bool:
+    """Whether one walk takes all the items."""
+    return model.items.size <= min(WHOLE_ITEMS, _largest_walk(model))
+
+
+def _largest_walk(model: Model) -> int:
+    return max(MAX_COEFFICIENTS // (1 + int(breakable_rows(model).sum())), 16)
+
+
+class Walks:
     """One thread's search. It offers what it finds to `best`, and takes nothing from there.
 
     `work` estimates its nanoseconds from counts alone, so a budget on it gives the same answer on
@@ -44,20 +57,20 @@ class Rounds:
     """
 
     def __init__(
-        self, model: Model, best: Best, prices: Floats, seed: list[int], anneal_work: float
+        self, model: Model, best: Best, prices: Prices, seed: list[int], anneal_work: float
     ) -> None:
         self.work = 0.0
-        self._model, self._best, self._prices = model, best, prices.copy()
+        self._model, self._best, self._prices = model, best, prices.rows.copy()
         self._random = np.random.RandomState(np.random.MT19937(seed))
         self._rng = seeded(int(self._random.randint(2**62, dtype=np.int64)))
         self._scale, self._squares = profit_scale(model), coefficient_scales(model)
-        self._largest = max(MAX_COEFFICIENTS // (1 + int(breakable_rows(model).sum())), 16)
-        small = model.items.size <= min(WHOLE_ITEMS, self._largest)
-        self._tables = tables_of(model) if small else None
+        self._largest = _largest_walk(model)
+        self._tables = tables_of(model) if is_small(model) else None
         self._anneal_work = anneal_work
-        self._current = np.zeros(model.items.size, np.bool_)
+        self._current = prices.point > 0.5
         self._profit = best.offer(model, self._current)
-        self._stalled = PATIENCE
+        undecided = np.abs(prices.point - self._current).mean()
+        self._stalled = 0 if self._tables or undecided < NEARLY_WHOLE else PATIENCE
 
     def run(self, work: float) -> None:
         """Search until `work` in all is done, the answer is proven, or the time is up."""
@@ -101,7 +114,12 @@ class Rounds:
         model, n, decisions = self._model, self._current.size, self._current.astype(np.int8)
         size = min(int(self._any_scale(*CORE_ITEMS)), self._largest)
         noise = self._scale * self._any_scale(*CORE_NOISE) * self._random.gumbel(size=n)
-        decisions[np.argsort(self._losses() + noise, kind="stable")[:size]] = FREE
+        order = np.argsort(self._losses() + noise, kind="stable")
+        if self._random.rand() < CLUSTERED:
+            order = order[
+                np.argsort(~self._around(order[: 1 + size // 16], size)[order], kind="stable")
+            ]
+        decisions[order[:size]] = FREE
         decisions[total(model.conflicts, decisions == IN, n) > 0] = OUT
         core, free = restrict(model, decisions), decisions == FREE
         self.work += 200 * n + 20 * model.columns.to.size + 3 * model.pairs.to.size + 10 * size**2
@@ -109,6 +127,17 @@ class Rounds:
         if free.any():
             chosen[free] = self._walk(tables_of(core), self._current[free])
         return chosen
+
+    def _around(self, seeds: Ints, size: int) -> Mask:
+        """The items within a few pairs or conflicts of the seeds: `size` or more, if there are."""
+        model, n = self._model, self._current.size
+        reached = np.isin(np.arange(n), seeds)
+        for _ in range(MAX_HOPS):
+            if np.count_nonzero(reached) < size:
+                reached |= (
+                    total(model.pairs, reached, n) | total(model.conflicts, reached, n)
+                ) != 0
+        return reached
 
     def _losses(self) -> Floats:
         """What each flip costs at the rows' prices: more if it clashes, less if it mends a rule."""
