@@ -1,5 +1,6 @@
 """Calls a method's function, whether it returns one answer or yields better and better ones."""
 
+import math
 from collections.abc import Iterator
 from contextlib import nullcontext
 from dataclasses import replace
@@ -54,7 +55,7 @@ class Call:
             while not (started and self._deadline.expired()):
                 step = next(steps)
                 if not started and isinstance(step, int | np.integer):
-                    return Answer([step, *steps])
+                    return Answer([int(step), *steps])
                 started = True
                 if step is not None:
                     self._take(step)
@@ -78,6 +79,8 @@ class Call:
     def _due(self) -> float:
         """A method with an answer stops at the limit. One with none may use the grace."""
         limit = self._deadline.seconds
+        if self._board.busy:  # an exception would leave an answer half recorded
+            return math.inf
         if self._board.best.items is not None:
             return limit + _LAST_ANSWER_SECONDS
         return limit + grace(limit) - _UNWINDING_SECONDS

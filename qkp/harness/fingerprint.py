@@ -119,7 +119,7 @@ def _memoised(value: Any) -> bool:
     return hasattr(type(value), "cache_info")
 
 
-def _memoise(function: Callable[..., Any], parameters: dict[str, Any]) -> Callable[..., Any]:
+def _memoise(function: Callable[..., Any], parameters: dict[str, Any]) -> Any:
     return lru_cache(**parameters)(function)
 
 

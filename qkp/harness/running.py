@@ -134,8 +134,8 @@ def warm_up(method: Method, instance: Instance | None = None) -> None:
     module, function = method.load()
     key = module, repr(method.options)
     with running_under(deadline := Deadline(outer=None), defer_interrupt=False):
-        if key not in _warm and hasattr(module, "warm_up"):
-            module.warm_up(**method.options if method.built_in else {})
+        if key not in _warm and (own := getattr(module, "warm_up", None)):
+            own(**method.options if method.built_in else {})
         elif key not in _warm and method.built_in:
             function(tiny_instance(), Limits(), 0, **method.options)
         if instance is not None and (warm_up_for := method.hook("warm_up_for")):

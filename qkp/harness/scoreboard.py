@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sized
 from contextlib import contextmanager
 from contextvars import ContextVar
 from fractions import Fraction
@@ -60,17 +60,26 @@ class Scoreboard:
         self.instance, self.best = instance, Standing()
         self.improvements: list[list[float]] = []
         self._watcher, self._lock = _watcher.get(), threading.RLock()
-        self._objective = instance._profits.tally()
+        self._objective, self._error = instance._profits.tally(), instance._profit_error
+        self.busy = False
 
     def hear(self, items: Iterable[int] | None, bound: Any, seconds: float) -> None:
         """Keep what is better. Raises `Rejected` for a false claim."""
+        if not isinstance(items, Sized | None) and isinstance(items, Iterable):
+            items = list(items)  # the method's own work, in which it can still be stopped
         with self._lock:
-            best = self._with_bound(self._with_items(self.best, items, seconds), bound)
-            if best is not self.best:
-                self.best = best
-                add_improvement(self.improvements, best)
-                if self._watcher:
-                    self._watcher(best)
+            try:
+                self.busy = True
+                self._keep(self._with_bound(self._with_items(self.best, items, seconds), bound))
+            finally:
+                self.busy = False
+
+    def _keep(self, best: Standing) -> None:
+        if best is not self.best:
+            self.best = best
+            add_improvement(self.improvements, best)
+            if self._watcher:
+                self._watcher(best)
 
     def _with_items(self, best: Standing, items: Iterable[int] | None, seconds: float) -> Standing:
         if items is None:
@@ -97,7 +106,7 @@ class Scoreboard:
             return best
         bound = min(bounds)
         if best.objective is not None and bound < best.objective:
-            exact = self.instance.integral and not self.instance._profit_error
+            exact = self.instance.integral and not self._error
             if exact or not math.isclose(bound, best.objective, rel_tol=DECIMAL_TOLERANCE):
                 raise Rejected(f"its bound {bound} is below its own objective {best.objective}")
             bound = best.objective
@@ -110,7 +119,7 @@ class Scoreboard:
                 return None
         except TypeError:
             raise Rejected(f"its bound is {bound!r}, which is no number") from None
-        instance, error = self.instance, self.instance._profit_error
+        instance, error = self.instance, self._error
         claimed = int(bound) if isinstance(bound, int | np.integer) else float(bound)
         units = scaled(claimed, instance._profit_digits) + Fraction(error)
         if isinstance(claimed, float) and units.denominator > 1:

@@ -34,7 +34,7 @@ def _contradictions(instance: Instance) -> Iterator[str]:
     called, capacity = instance._called, instance._capacity_row
     required, excluded = np.zeros((2, instance.n), bool)
     required[list(instance.required)], excluded[list(instance.excluded)] = True, True
-    for item in np.flatnonzero(required & excluded):
+    for item in np.flatnonzero(required & excluded).tolist():
         yield f"{called(item)} is both required and excluded"
     for one, other in instance.conflicts[required[instance.conflicts].all(axis=1)]:
         yield f"{called(one)} and {called(other)} are both required, and they conflict"

@@ -24,9 +24,12 @@ def watchdog(deadline: Deadline, due: Callable[[], float]) -> Iterator[None]:
     # A signal also ends a sleep or a wait, but only the main thread can have one.
     signals = [_SIGNAL] if _SIGNAL and thread is threading.main_thread() else []
 
+    def is_due() -> bool:
+        return deadline.elapsed() >= due()
+
     def on_signal(*_: object) -> None:
         # A run within this one ends by itself, and may be in a kernel's callback.
-        if not ended.is_set() and current_deadline() is deadline:
+        if not ended.is_set() and current_deadline() is deadline and is_due():
             raise Overrun
 
     def watch() -> None:
@@ -34,7 +37,7 @@ def watchdog(deadline: Deadline, due: Callable[[], float]) -> Iterator[None]:
         while not ended.wait(min(pause, threading.TIMEOUT_MAX)):
             pause = _POLL_SECONDS
             with guard:
-                if deadline.elapsed() >= due() and not ended.is_set():
+                if is_due() and not ended.is_set():
                     pause = _AGAIN_SECONDS
                     _raise_in(thread, signals)
 

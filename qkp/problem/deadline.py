@@ -1,6 +1,7 @@
 """The clock of one run: its time limit, Ctrl-C, and who hears of its better answers."""
 
 import math
+import os
 import signal
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -34,6 +35,28 @@ class Deadline:
         return self.reached or self.interrupted
 
 
+@dataclass
+class _Interrupt:
+    deadline: Deadline
+    deferred: bool
+
+    def __call__(self, *_: object) -> None:
+        self.deadline.interrupted = True
+        if not self.deferred:
+            raise KeyboardInterrupt
+
+
+def _restore_handlers() -> None:
+    """A method's worker processes must end on SIGTERM, as `multiprocessing` expects."""
+    for number, default in _DEFAULT_HANDLERS.items():
+        if isinstance(signal.getsignal(number), _Interrupt):
+            signal.signal(number, default)
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_restore_handlers)
+
+
 def current_deadline() -> Deadline:
     return _current.get(None) or Deadline()
 
@@ -55,21 +78,15 @@ def running_under(deadline: Deadline, *, defer_interrupt: bool) -> Iterator[None
     look at ``deadline.interrupted`` in either case.
     """
 
-    def on_interrupt(*_: object) -> None:
-        deadline.interrupted = True
-        if not defer_interrupt:
-            raise KeyboardInterrupt
-
     # A program that has its own plans for a signal keeps them.
     ours = [
         number
         for number, default in _DEFAULT_HANDLERS.items()
-        if (handler := signal.getsignal(number)) is default
-        or getattr(handler, "__code__", None) is on_interrupt.__code__
+        if (handler := signal.getsignal(number)) is default or isinstance(handler, _Interrupt)
     ]
     token = _current.set(deadline)
     try:
-        with handling(on_interrupt, *ours):
+        with handling(_Interrupt(deadline, defer_interrupt), *ours):
             yield
     finally:
         _current.reset(token)

@@ -90,7 +90,7 @@ def _in_own_group(
         )
         # A thread sees the exit at once, where a wait with a timeout would sleep past it.
         ended = threading.Event()
-        threading.Thread(target=lambda: (process.wait(), ended.set()), daemon=True).start()
+        threading.Thread(target=_await_exit, args=(process, ended), daemon=True).start()
         try:
             yield process, ended
         finally:
@@ -98,6 +98,11 @@ def _in_own_group(
             process.kill()
             os.killpg(leader.pid, signal.SIGKILL)
             ended.wait()
+
+
+def _await_exit(process: subprocess.Popen[bytes], ended: threading.Event) -> None:
+    process.wait()
+    ended.set()
 
 
 def _kill_descendants(process: subprocess.Popen[bytes]) -> None:

@@ -1,6 +1,7 @@
 """Generators, and methods that pay no heed to the clock."""
 
 import itertools
+import multiprocessing
 import os
 import signal
 import time
@@ -105,6 +106,18 @@ def test_a_signal_gives_the_best_answer_so_far(number):
         qkp.solve(INSTANCE, search)
     assert (raised.value.result.status, raised.value.result.items) == ("feasible", [0])
     assert signal.getsignal(number) is before
+
+
+def test_a_methods_own_worker_processes_can_be_terminated():
+    def search(instance, limits, seed):
+        worker = multiprocessing.get_context("fork").Process(target=time.sleep, args=[60])
+        worker.start()
+        time.sleep(0.2)
+        worker.terminate()
+        worker.join()
+        return qkp.Answer([0], metrics={"exit": worker.exitcode})
+
+    assert qkp.solve(INSTANCE, search).metrics == {"exit": -signal.SIGTERM}
 
 
 def test_a_method_may_solve_other_instances_on_its_way():

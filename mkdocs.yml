@@ -1,0 +1,62 @@
+site_name: qkp-suite
+site_description: Solve and benchmark the 0-1 quadratic knapsack problem
+strict: true
+use_directory_urls: false # so that the built site also opens from a folder
+exclude_docs: "*.py"
+hooks: [docs/reference.py]
+validation:
+  anchors: warn
+  omitted_files: warn
+  unrecognized_links: warn
+theme:
+  name: material
+  font: false # no page calls another host
+  features: [content.code.copy, navigation.footer, navigation.sections]
+markdown_extensions:
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - toc: { permalink: true, toc_depth: 3 }
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [.]
+          options:
+            docstring_style: numpy
+            docstring_section_style: list
+            filters: ["!^_"]
+            heading_level: 3
+            members_order: source
+            show_root_heading: true
+            show_source: false
+            show_bases: false
+nav:
+  - index.md
+  - Tutorials: [tutorial-solve.md, tutorial-compare.md]
+  - How to:
+      - install.md
+      - python.md
+      - extending.md
+      - sweeps.md
+      - collections.md
+      - reports.md
+      - mlflow.md
+      - clusters-ssh.md
+      - clusters-jobs.md
+      - clusters-slurm.md
+  - Reference:
+      - results.md
+      - records/README.md
+      - protocol.md
+      - formats.md
+      - numbers.md
+      - hybrid.md
+      - exact.md
+      - constrained-methods.md
+      - methods.md
+      - solvers.md
+      - reliability.md
+      - api.md
+      - cli.md
+      - architecture.md
