@@ -1,12 +1,16 @@
 """`qkp.rollout` on a nonlinear integer program that is not a QKP: redundancy allocation.
 
 A system works if each of its stages does, and a stage works if any of its identical units does.
-Choose how many units each stage gets, within a budget, to make the system most reliable:
+Choose how many units each stage gets, within two limits, to make the system most reliable:
 
-    maximise  prod_i (1 - failure_i ** x_i)   subject to  cost . x <= budget,  x_i = 1, 2, ...
+    maximise  prod_i (1 - failure_i ** x_i)
+    subject to  cost . x <= budget,  mass . x <= most_mass,  x_i = 1, 2, ...
+
+A QKP with a second budget needs none of this: see `qkp.Instance.with_constraint`.
 """
 
 import math
+import operator
 from dataclasses import dataclass
 
 import qkp
@@ -19,10 +23,15 @@ class Redundancy:
     failure: tuple[float, ...]
     cost: tuple[int, ...]
     budget: int
+    mass: tuple[int, ...]
+    most_mass: int
 
     def actions(self, units: Units) -> list[int]:
-        left = self.budget - sum(cost * x for cost, x in zip(self.cost, units, strict=True))
-        return [stage for stage, cost in enumerate(self.cost) if cost <= left]
+        return [stage for stage in range(len(units)) if self.fits(self.after(units, stage))]
+
+    def fits(self, units: Units) -> bool:
+        cost, mass = (sum(map(operator.mul, row, units)) for row in (self.cost, self.mass))
+        return cost <= self.budget and mass <= self.most_mass
 
     def after(self, units: Units, stage: int) -> Units:
         return (*units[:stage], units[stage] + 1, *units[stage + 1 :])
@@ -39,7 +48,13 @@ class Redundancy:
         )
 
 
-SYSTEM = Redundancy(failure=(0.3, 0.2, 0.35, 0.1, 0.25), cost=(7, 3, 9, 4, 5), budget=50)
+SYSTEM = Redundancy(
+    failure=(0.3, 0.2, 0.35, 0.1, 0.25),
+    cost=(7, 3, 9, 4, 5),
+    budget=50,
+    mass=(2, 6, 3, 5, 4),
+    most_mass=38,
+)
 ONE_EACH: Units = (1,) * len(SYSTEM.cost)
 
 
