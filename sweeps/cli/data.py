@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from typer import Argument, Option
 
-from qkp.problem import InputError
+import qkp
 from sweeps.text import counted, say
 
 if TYPE_CHECKING:
@@ -75,7 +75,7 @@ def get(
         else:
             absent.append(collection.name)
     if absent:
-        raise InputError(f"{source} holds no file of {' or '.join(absent)}")
+        raise qkp.InputError(f"{source} holds no file of {' or '.join(absent)}")
 
 
 @data.command()
@@ -84,12 +84,13 @@ def write(
     file: Annotated[Path, Argument(help="Its suffix picks the format, as in `qkp convert`.")],
 ) -> None:
     """Write one public graph, with all its capacities, to a file."""
-    import qkp
     from qkp.collections import graphs_named
 
     first, *others = graphs_named(graph)
     if others:
-        raise InputError(f"{graph} has {len(others) + 1} graphs: name one, such as {first.name}")
+        raise qkp.InputError(
+            f"{graph} has {len(others) + 1} graphs: name one, such as {first.name}"
+        )
     qkp.write(first.instances(), file)
 
 
@@ -119,8 +120,8 @@ def _download(graphs: list["Graph"], source: str | None) -> "Download":
         if source is None:
             try:
                 download.from_publishers()
-            except InputError as error:
-                raise InputError(
+            except qkp.InputError as error:
+                raise qkp.InputError(
                     f"{error}. What has arrived is kept: try again, or give --from FOLDER|URL"
                 ) from None
         elif source.lower().startswith(("http://", "https://")):

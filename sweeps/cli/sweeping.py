@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from typer import Argument, Option
 
-from qkp.problem import InputError
+import qkp
 from sweeps.exit_status import FAILED
 from sweeps.text import counted, printable, say
 
@@ -125,7 +125,7 @@ def _check_platform() -> None:
     try:
         import fcntl  # noqa: F401
     except ImportError:
-        raise InputError(
+        raise qkp.InputError(
             "sweeps need Linux or macOS. On Windows, run them in WSL, or use `qkp solve`"
         ) from None
 

@@ -102,7 +102,7 @@ def _matches(files: Files, base: Path) -> list[Path]:
 
 def _from_collections(sweep: Sweep, graphs: Graphs, remarks: list[str]) -> Iterator[Case]:
     """From the collections' own tables: no instance is built."""
-    chosen = [(selection.name, selection.instances()) for selection in sweep.collections]
+    chosen = [(selection.name, selection.instances()) for selection in sweep._selections]
     absent = [each[0][0].collection.name for _, each in chosen if not _at_hand(each)]
     if names := " ".join(dict.fromkeys(absent)):
         raise InputError(f"the sweep needs files that are not here yet: run `qkp data get {names}`")

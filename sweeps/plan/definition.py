@@ -24,6 +24,7 @@ from tracking import BEST_FOUND
 QUICK_RUNS = 2
 QUICK_SECONDS = 5.0
 _SIZE = re.compile(r"(\d+(?:\.\d+)?)\s*([KMGT])(?:I?B)?", re.IGNORECASE)
+_ARMS_OF_UNIONS = "str", "int", "float", "Selection"  # pydantic names them among the keys
 _ENTRIES: dict[str, type[Entry]] = {"generate": Grid, "files": Files, "collections": Selection}
 
 
@@ -102,7 +103,7 @@ class Sweep(Entry):
     methods: Several[Annotated[Methods, as_table("name")]]
     generate: OneOrMany[Grid] = Field(default_factory=list)
     files: OneOrMany[Annotated[Files, as_table("glob")]] = Field(default_factory=list)
-    collections: OneOrMany[Annotated[Selection, as_table("name")]] = Field(default_factory=list)
+    collections: OneOrMany[Selection | str] = Field(default_factory=list)
     best_known: Path | None = None
     runs: Positive = 1
     seed: Annotated[int, Field(ge=0)] = 0
@@ -129,6 +130,12 @@ class Sweep(Entry):
         """The time, memory and cores of each run."""
         return Limits(self.time_limit, self.memory_limit, self.threads)
 
+    @property
+    def _selections(self) -> list[Selection]:
+        return [
+            Selection(name=each) if isinstance(each, str) else each for each in self.collections
+        ]
+
     def replace(self, **changes: Any) -> Self:
         """A checked copy with some fields changed."""
         return type(self)(**dict(self) | changes)
@@ -143,7 +150,7 @@ def _explained(error: ValidationError) -> InputError:
     # A mistyped key also shows as a missing one. The typo is the cause, so it goes first.
     problem = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
     words = (key for key in problem["loc"] if isinstance(key, str) and key.isidentifier())
-    keys = [key for key in words if key not in ("str", "int", "float")]  # the arms of a union
+    keys = [key for key in words if key not in _ARMS_OF_UNIONS]
     if problem["type"] == "extra_forbidden":
         table = _ENTRIES.get(str(problem["loc"][0]), Sweep)
         return unknown("key", str(problem["loc"][-1]), table.model_fields)

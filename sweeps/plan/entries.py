@@ -69,8 +69,8 @@ class Files(Entry):
     format: str | None = None
     encoding: str | None = None
     instance: str | int | None = None
-    pairs: Path | None = None
-    conflicts: Path | None = None
+    pairs: str | None = None
+    conflicts: str | None = None
     columns: dict[str, str] | str | None = None
     limit: dict[str, Any] | OneOrMany[str] | None = None
     at_most: int | None = None
@@ -81,11 +81,10 @@ class Files(Entry):
 
     def options(self, base: Path) -> dict[str, Any]:
         """Those that are given, fit to be stored as JSON."""
-        return {
-            key: str((base / value.expanduser()).absolute()) if isinstance(value, Path) else value
-            for key, value in self
-            if value is not None and key not in ("glob", "capacity")
-        }
+        given = self.model_dump(exclude={"glob", "capacity"}, exclude_none=True)
+        for key in given.keys() & {"pairs", "conflicts"}:
+            given[key] = str((base / Path(given[key]).expanduser()).absolute())
+        return given
 
 
 class Selection(Entry):
@@ -106,8 +105,8 @@ class Selection(Entry):
             raise InputError(f"{self.name} has no instance of that size: its sizes are {sizes}")
         if self.sample is None or self.sample >= len(chosen):
             return chosen
-        # One from each of `sample` equal stretches, and each a step further into its stretch.
-        # A fixed place would meet the same capacity of every graph.
+        # One from each of `sample` equal stretches, and each a step further into its stretch:
+        # a fixed place would meet the same capacity of every graph.
         count, total = self.sample, len(chosen)
         starts = [total * part // count for part in range(count + 1)]
         return [

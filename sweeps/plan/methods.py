@@ -72,9 +72,6 @@ def _bound(function: Callable[..., Any], options: dict[str, Any]) -> Given:
 
 def _resolve(given: Given, sweep: Sweep) -> Method:
     method = resolve(given, sweep.base)
-    if isinstance(given, partial):
-        plain = {k: v for k, v in given.keywords.items() if isinstance(v, str | int | float)}
-        return replace(method, spec=with_options(method.spec, plain))
     # A sweep always has a limit, if only as a safety net. Using it all up must be asked for.
     if _leaves_persist_open(method):
         return replace(method, options=method.options | {"persist": sweep.use_whole_limit})

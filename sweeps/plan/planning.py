@@ -63,7 +63,7 @@ def plan_work(sweep: Sweep, command: str) -> Work:
 
 def _check_size(sweep: Sweep, methods: int) -> None:
     rows = len(sweep.files) + sum(grid.size for grid in sweep.generate)
-    rows += sum(len(selection.instances()) for selection in sweep.collections)
+    rows += sum(len(selection.instances()) for selection in sweep._selections)
     if (runs := rows * sweep.runs * methods) > MAX_RUNS:
         raise InputError(f"the sweep has {runs:,} runs or more; the limit is {MAX_RUNS:,}")
 

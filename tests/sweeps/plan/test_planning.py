@@ -162,7 +162,7 @@ def test_files_with_one_name_stay_apart(tmp_path):
 @pytest.mark.parametrize("name", built_in_sweeps())
 def test_each_built_in_sweep_can_be_planned(name):
     sweep = load_sweep(name).shortened()
-    assert all(selection.instances() for selection in sweep.collections)
+    assert all(selection.instances() for selection in sweep._selections)
     work = plan_work(sweep.replace(collections=["large_500_5"] if sweep.collections else []), "")
     assert work.jobs
     assert not work.remarks
