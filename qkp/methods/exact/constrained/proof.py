@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from qkp.methods.exact.constrained.tree import Tree
-from qkp.methods.hybrid import constrained as hybrid
+from qkp.methods.hybrid import constrained, hybrid
 from qkp.methods.hybrid.constrained import Best, Heuristic, Model, Plain, Prices
 from qkp.problem import Answer, Instance, Limits, Status, available_memory
 
@@ -20,10 +20,10 @@ def solve_constrained(
     instance: Instance, limits: Limits, seed: int, *, start: str, plain: Plain
 ) -> Answer:
     """`plain` takes over if presolving leaves a plain instance."""
-    model = hybrid.presolved(instance)
+    model = constrained.presolved(instance)
     if model is None:
         return Answer(None, status=Status.INFEASIBLE, metrics={"nodes": 0})
-    if answer := hybrid.solve_as_plain(instance, model, plain, limits, seed):
+    if answer := constrained.solve_as_plain(instance, model, plain, limits, seed):
         return answer
     answer = _search(instance, model, limits, seed, start)
     if (
@@ -41,7 +41,7 @@ def _nothing_pays(instance: Instance, limits: Limits) -> bool:
     An optimum of 0 leaves no relative gap in which a bound could hold that rounding.
     """
     has_profit = (instance.linear != 0) | (np.diff(instance.pairs.indptr) > 0)
-    model = hybrid.presolved(instance, bonus=has_profit * math.ceil(instance._profit_error))
+    model = constrained.presolved(instance, bonus=has_profit * math.ceil(instance._profit_error))
     assert model is not None
     return _search(instance, model, limits, 0, "empty").bound == instance._bound(0)
 
@@ -49,7 +49,7 @@ def _nothing_pays(instance: Instance, limits: Limits) -> bool:
 def _search(instance: Instance, model: Model, limits: Limits, seed: int, start: str) -> Answer:
     """The tree and the heuristic take turns."""
     best, prices = Best(instance, model), Prices.initial(model)
-    heuristic, work = None, hybrid.default_work(model)
+    heuristic, work = None, constrained.default_work(model, limits)
     if start == "hybrid" and not best.proven:
         heuristic = Heuristic(model, best, prices, seed, limits.threads, work)
     tree = Tree(model, best, prices, int(FRONTIER_SHARE * available_memory(limits)))
@@ -73,9 +73,11 @@ def warm_up_constrained(instance: Instance, start: str) -> None:
     """Compile what `instance` can need."""
     _warm_up_tree()
     if start == "hybrid":
-        hybrid.warm_up_constrained(instance)
+        hybrid.warm_up_for(instance)
 
 
 @cache
 def _warm_up_tree() -> None:
-    solve_constrained(hybrid.sample(), Limits(), 0, start="empty", plain=lambda *_: Answer(None))
+    solve_constrained(
+        constrained.sample(), Limits(), 0, start="empty", plain=lambda *_: Answer(None)
+    )

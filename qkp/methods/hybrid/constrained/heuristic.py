@@ -18,6 +18,7 @@ from qkp.methods.hybrid.threads import in_parallel
 from qkp.problem import Answer, Instance, Limits
 
 LOW_EFFORT = 0.1  # of the default work
+WORK_PER_SECOND = 4e8  # what even a slow or busy core does
 BOUND_STEPS = (10, 400)  # the fewest and the most, which take about a fifth of the work between
 
 
@@ -32,16 +33,20 @@ def solve_constrained(
         return answer
     best = Best(instance, model)
     if not best.proven:
-        work = default_work(model) * (LOW_EFFORT if effort == "low" else 1)
+        work = default_work(model, limits) * (LOW_EFFORT if effort == "low" else 1)
         heuristic = Heuristic(model, best, Prices.initial(model), seed, limits.threads, work)
         heuristic.run(math.inf if persist and effort != "low" and limits.time else work)
     return best.answer()
 
 
-def default_work(model: Model) -> float:
-    """`Walks.work` of 20 ms for 100 items, 0.2 s for 1,000 and 1.4 s for 20,000."""
+def default_work(model: Model, limits: Limits) -> float:
+    """`Walks.work` of 20 ms for 100 items, 0.2 s for 1,000 and 1.4 s for 20,000.
+
+    It is less if the time limit would cut that short, as annealing is of no use until it ends.
+    """
     n = model.items.size
-    return max(2e6, min(2e3 * n**2, 2e5 * n, 1e7 * math.sqrt(n)), 1e4 * n)
+    work = max(2e6, min(2e3 * n**2, 2e5 * n, 1e7 * math.sqrt(n)), 1e4 * n)
+    return min(work, WORK_PER_SECOND * (limits.time or math.inf))
 
 
 class Heuristic:

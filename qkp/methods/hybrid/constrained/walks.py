@@ -27,6 +27,7 @@ PATIENCE = 8  # rounds without a gain, before a restart
 NEARLY_WHOLE = 0.02  # a linear relaxation so near to its rounding is a better start than annealing
 CLUSTERED = 0.5  # the share of cores that grow along pairs and conflicts, so clusters can move
 MAX_HOPS = 4
+POLISHING = 0.5  # the most work on cores after annealing, as a share of the annealing's
 GROWING = 0.3  # the share of walks whose row penalties grow: equations need it, budgets do not
 
 # No one setting suits every instance, so each round draws its own from these ranges.
@@ -70,12 +71,13 @@ class Walks:
         self._current = prices.point > 0.5
         self._profit = best.offer(model, self._current)
         undecided = np.abs(prices.point - self._current).mean()
-        self._stalled = 0 if self._tables or undecided < NEARLY_WHOLE else PATIENCE
+        self._stalled = 0
+        self._restart_at = np.inf if self._tables or undecided < NEARLY_WHOLE else 0.0  # in work
 
     def run(self, work: float) -> None:
         """Search until `work` in all is done, the answer is proven, or the time is up."""
         while self.work < work and not (self._best.proven or current_deadline().expired()):
-            if self._stalled >= PATIENCE:
+            if self._stalled >= PATIENCE or self.work >= self._restart_at:
                 self._restart()
             elif self._tables:
                 self._consider(self._walk_whole(self._tables))
@@ -90,6 +92,7 @@ class Walks:
             work, self._anneal_work = self._anneal_work, 2 * self._anneal_work
             self._current = anneal(model, self._prices, self._scale, self._squares, work, self._rng)
             self.work += work
+            self._restart_at = self.work + POLISHING * work
         self._profit = self._best.offer(model, self._current)
 
     def _consider(self, chosen: Mask) -> None:
