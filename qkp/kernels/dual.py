@@ -9,17 +9,21 @@ from qkp.kernels.cut import Network, maximise
 from qkp.problem import Ints, Items, Mask, Problem
 
 ROUNDING = 2.0**-50  # eight times the relative error of one float64 operation
+# The relative distance from a guess: deciding one item of thousands moves the multiplier by less.
+FIRST_TRUST, TRUST_GROWTH = 0.002, 8.0
 
 
 @register_jitable  # type: ignore[untyped-decorator]  # compiled only for a kernel that calls it
 def minimise_dual(
-    problem: Problem, flow: Network, items: Items, linear: Ints, room: int
+    problem: Problem, flow: Network, items: Items, linear: Ints, room: int, guess: float = 0.0
 ) -> tuple[float, float, Mask, Mask]:
     """Return the dual's value, its multiplier, and the maximisers on either side of `room`.
 
     The inner set fits and the outer one contains it. Each step cuts where their two supporting
     lines cross. Maximisers are nested, so only the items between the two take part. The value is
     a bound but for rounding, even if the clock ends the search early: `proven_bound` covers that.
+
+    With a `guess` of the multiplier the steps keep near it at first, where the flow may be at home.
     """
     n = linear.size
     inner, outer, chosen = np.zeros(n, np.bool_), np.zeros(n, np.bool_), np.zeros(n, np.bool_)
@@ -28,10 +32,13 @@ def minimise_dual(
     if weight <= room:
         return float(profit), 0.0, outer, outer
 
-    inner_profit = 0
+    inner_profit, trust = 0, FIRST_TRUST
     best_value, best_multiplier = np.inf, 0.0
     while True:
-        multiplier = profit / weight
+        multiplier = crossing = profit / weight
+        if guess:
+            multiplier = min(max(crossing, guess / (1 + trust)), guess * (1 + trust))
+            trust *= TRUST_GROWTH
         value = inner_profit + multiplier * room
         value += maximise(problem, flow, between, gain, multiplier, chosen)
         if value < best_value:
@@ -39,10 +46,11 @@ def minimise_dual(
         if must_stop():
             break
         kept, added, room = _narrow(problem, between, gain, room, chosen, inner, outer)
-        if kept == 0:
+        if kept:
+            between, inner_profit = between[:kept], inner_profit + added
+            weight, profit = _totals(problem, between, gain, chosen)
+        elif multiplier == crossing:
             break
-        between, inner_profit = between[:kept], inner_profit + added
-        weight, profit = _totals(problem, between, gain, chosen)
     return best_value, best_multiplier, inner, outer
 
 

@@ -6,145 +6,119 @@ For binary x with k ones, any diagonal u and any stiffness s, the profit equals
 
 If H = LL', that is concave, and its maximum over all real x under a few linear rows has a closed
 form in the inner products of L^-1 b, L^-1 1, L^-1 w and the columns of L^-1. So one factorisation
-bounds every count, and both decisions on every item, in O(1) each.
+bounds every count, and both decisions on every item, in O(1) each. The gains and the pairs are
+those that `mccormick.reformulate` gives.
 """
 
-from typing import NamedTuple
+from typing import Self
 
 import numpy as np
 
-from qkp.kernels import kernel, must_stop
-from qkp.methods.exact.semidefinite import Core
-from qkp.methods.exact.subproblem import ROUNDING
-from qkp.problem import Floats
+from qkp.kernels import ROUNDING, in_place, must_stop
+from qkp.methods.exact.cholesky import factorise, inverse_products, solve_rows
+from qkp.methods.exact.mccormick import Singles, reformulate
+from qkp.problem import Floats, Problem
+
+PIVOT_FLOOR = 1e-9  # of the weights' norm: equal weights make the capacity repeat the count
+_NO_ITEM = np.array([[0.0], [0.0], [0.0], [1.0]])  # leaving it out is no condition
 
 
-class Certificate(NamedTuple):
-    """Inner products under H^-1 among b, 1, w and the unit vectors."""
+class Certificate:
+    """The proof that H is positive definite, and the bounds that follow from it."""
 
-    gram: Floats  # among b, 1 and w
-    cross: Floats  # column i: of unit vector i with b, 1, w and itself; then a neutral column
-    stiffness: float
-    magnitude: float  # its square is at least the absolute sum of all terms of the profit
+    def __init__(self, problem: Problem, multipliers: Singles, diagonal: Floats, stiffness: float):
+        """Use `prove`. The identity pads H to the order that the factorisation takes."""
+        m = self._items = diagonal.size
+        order = -(-m // 4) * 4
+        self._factor, self._solved = matrix, rows = np.empty((order, order)), np.zeros((4, order))
+        self._cross: Floats | None = None
+        gain = rows[0, :m]
+        constant = reformulate(problem, multipliers, matrix, gain)
+        np.subtract(stiffness, matrix[:m], out=matrix[:m])
+        matrix[m:] = 0.0
+        matrix.ravel()[:: order + 1] += np.concatenate((2 * diagonal, np.ones(order - m)))
+        # Its square is at least the absolute sum of all terms of the profit.
+        magnitude = float(np.sqrt(2 * abs(diagonal) + stiffness + abs(gain)).sum())
+        self._scalars = constant, stiffness, magnitude, float(problem.capacity), order
+        gain += diagonal
+        rows[1, :m], rows[2, :m] = 1.0, problem.weights
+
+    @classmethod
+    def prove(
+        cls, problem: Problem, multipliers: Singles, diagonal: Floats, stiffness: float
+    ) -> Self | None:
+        """Factorise H, in O(items**3). None if that breaks down, or the clock stops it."""
+        if must_stop():
+            return None
+        proof = cls(problem, multipliers, diagonal, stiffness)
+        if not factorise(proof._factor):
+            return None
+        solve_rows(proof._factor, proof._solved)
+        return proof
+
+    def bounds(self, counts: range) -> Floats:
+        """At least the profit of any answer with each of the `counts`."""
+        return self._bounds(counts, _NO_ITEM, 1)[:, 0, 0]
+
+    def probes(self, counts: range) -> Floats:
+        """The bounds over all `counts` with each item left out (row 0) and packed (row 1)."""
+        if self._cross is None:
+            self._cross = inverse_products(self._factor, self._solved)
+        if self._cross is None:
+            return np.full((2, self._items), np.inf)
+        return np.asarray(self._bounds(counts, self._cross, self._items).max(axis=0))
+
+    def _bounds(self, counts: range, cross: Floats, items: int) -> Floats:
+        bounds = np.empty((len(counts), 2, items))
+        gram = np.einsum("ai,bi->ab", self._solved, self._solved)
+        _maximise(gram, cross, *self._scalars, counts.start, bounds)
+        return bounds
 
 
-@kernel
-def certify(core: Core, diagonal: Floats, shift: float, stiffness: float) -> Certificate:
-    """Factorise for ``diagonal + shift``, raising the shift until H is positive definite.
+@in_place
+def _maximise(
+    gram: Floats,
+    cross: Floats,
+    constant: float,
+    stiffness: float,
+    magnitude: float,
+    room: float,
+    order: int,
+    first_count: int,
+    bounds: Floats,
+) -> None:
+    """Fill ``bounds[count, decision, item]``, counting from the first count.
 
-    O(items**3). If the clock stops it, every bound of the result is infinite.
+    `gram` has the inner products under H^-1 among b, 1 and w. Column i of `cross` has those of
+    unit vector i with b, 1, w and itself.
+
+    The prices of the three rows minimise the bound, but any would be valid. Cholesky's method and
+    its solves are backward stable, which puts their error below the margin however
+    ill-conditioned H is.
     """
-    m = diagonal.size
-    rows = np.zeros((m, 2 * m + 3))
-    gram, cross = np.zeros((3, 3)), np.zeros((4, m + 1))
-    while not _factorise(core, diagonal, shift, stiffness, rows):
-        shift *= 3
-        if must_stop() or not 0 < shift < np.inf:
-            return Certificate(gram, cross, stiffness, np.inf)
+    bb, b1, bw = gram[0, 0], gram[0, 1], gram[0, 2]
+    ones, w1, ww = gram[1, 1], gram[1, 2], gram[2, 2]
+    for case in range(2 * len(bounds)):
+        count, decision = float(first_count + (case >> 1)), case & 1
+        for item in range(bounds.shape[2]):
+            eb, e1, ew, ee = cross[0, item], cross[1, item], cross[2, item], cross[3, item]
 
-    magnitude = 0.0
-    for i in range(m):
-        magnitude += np.sqrt(2 * (abs(diagonal[i]) + shift) + stiffness + core.gain[i])
-        inverse = rows[i, m + 3 :]
-        for a in range(3):
-            solved = rows[i, m + a]
-            for b in range(3):
-                gram[a, b] += solved * rows[i, m + b]
-            for j in range(i + 1):
-                cross[a, j] += solved * inverse[j]
-        for j in range(i + 1):
-            cross[3, j] += inverse[j] ** 2
-    cross[3, m] = 1.0
-    return Certificate(gram, cross, stiffness, magnitude)
+            # Eliminate the count's price and then the item's from the optimality conditions.
+            too_many = b1 - count
+            item_pivot = ee - e1 * e1 / ones
+            item_weight = ew - e1 * w1 / ones
+            item_excess = eb - decision - e1 * too_many / ones
+            weight_pivot = ww - w1 * w1 / ones - item_weight * item_weight / item_pivot
+            overweight = bw - room - w1 * too_many / ones - item_weight * item_excess / item_pivot
+            weight_price = max(overweight, 0.0) / (abs(weight_pivot) + PIVOT_FLOOR * ww + 1e-100)
+            item_price = (item_excess - item_weight * weight_price) / item_pivot
+            count_price = (too_many - w1 * weight_price - e1 * item_price) / ones
 
-
-@kernel
-def _factorise(core: Core, diagonal: Floats, shift: float, stiffness: float, rows: Floats) -> bool:
-    """Set `rows` to L^-1 [H, b, 1, w, I] by Cholesky's method. False if it breaks down."""
-    m = diagonal.size
-    for i in range(m):
-        for j in range(m):
-            rows[i, j] = stiffness - core.pairs[i, j]
-            rows[i, m + 3 + j] = 0.0
-        rows[i, i] += 2 * (diagonal[i] + shift)
-        rows[i, m] = core.gain[i] + (diagonal[i] + shift)
-        rows[i, m + 1], rows[i, m + 2], rows[i, m + 3 + i] = 1.0, core.weights[i], 1.0
-        _eliminate(rows, i)
-        if not rows[i, i] > 0 or (i % 256 == 255 and must_stop()):
-            return False
-        root = np.sqrt(rows[i, i])
-        for j in range(np.uintp(i), np.uintp(m + 4 + i)):
-            rows[i, j] /= root
-    return True
-
-
-@kernel
-def _eliminate(rows: Floats, i: int) -> None:
-    """Subtract the finished rows from row i, four at a time. Unsigned indices let it vectorise."""
-    m = rows.shape[0]
-    row = rows[i]
-    for p in range(0, i - 3, 4):
-        a, b, c, d = rows[p, i], rows[p + 1, i], rows[p + 2, i], rows[p + 3, i]
-        for j in range(np.uintp(i), np.uintp(m + 7 + p)):
-            row[j] -= a * rows[p, j] + b * rows[p + 1, j] + c * rows[p + 2, j] + d * rows[p + 3, j]
-    for p in range(i - i % 4, i):
-        a = rows[p, i]
-        for j in range(np.uintp(i), np.uintp(m + 4 + p)):
-            row[j] -= a * rows[p, j]
-
-
-@kernel
-def bound(proof: Certificate, count: int, room: float, item: int, decision: int) -> float:
-    """At least the profit of any `count` items within `room` that have ``x[item] == decision``.
-
-    Item -1 with decision 0 adds no condition. The prices of the three rows minimise the bound, but
-    any would be valid. Cholesky's method and its solves are backward stable, which puts their
-    error below the margin however ill-conditioned H is.
-    """
-    gram, cross = proof.gram, proof.cross
-    bb, b1, bw, ones, w1, ww = (
-        gram[0, 0],
-        gram[0, 1],
-        gram[0, 2],
-        gram[1, 1],
-        gram[1, 2],
-        gram[2, 2],
-    )
-    eb, e1, ew, ee = cross[0, item], cross[1, item], cross[2, item], cross[3, item]
-
-    # Eliminate the count's price and then the item's from the three optimality conditions.
-    too_many = b1 - count
-    item_pivot = ee - e1 * e1 / ones
-    item_weight = ew - e1 * w1 / ones
-    item_excess = eb - decision - e1 * too_many / ones
-    weight_pivot = ww - w1 * w1 / ones - item_weight**2 / item_pivot
-    overweight = bw - room - w1 * too_many / ones - item_weight * item_excess / item_pivot
-    weight_price = max(overweight, 0.0) / (abs(weight_pivot) + 1e-9 * ww + 1e-100)
-    item_price = (item_excess - item_weight * weight_price) / item_pivot
-    count_price = (too_many - w1 * weight_price - e1 * item_price) / ones
-
-    value = (bb + proof.stiffness * count**2) / 2
-    value += count_price * (count - b1 + count_price * ones / 2 + weight_price * w1)
-    value += weight_price * (room - bw + weight_price * ww / 2 + item_price * ew)
-    value += item_price * (decision - eb + item_price * ee / 2 + count_price * e1)
-    size = proof.magnitude + np.sqrt(bb) + abs(count_price) * np.sqrt(ones)
-    size += weight_price * np.sqrt(ww) + abs(item_price) * np.sqrt(ee)
-    value += ROUNDING * ((cross.shape[1] + 8) * size**2 + 4 * weight_price * room)
-    return value if value < np.inf else np.inf  # not a number proves nothing
-
-
-@kernel
-def probe(proof: Certificate, count: int, room: float) -> Floats:
-    """The bounds with each item left out (row 0) and packed (row 1)."""
-    bounds = np.empty((2, proof.cross.shape[1] - 1))
-    for decision in range(2):
-        for item in range(bounds.shape[1]):
-            bounds[decision, item] = bound(proof, count, room, item, decision)
-    return bounds
-
-
-@kernel
-def bound_counts(proof: Certificate, room: float, bounds: Floats) -> None:
-    """Lower each ``bounds[count]`` to what `proof` shows."""
-    for count in range(bounds.size):
-        bounds[count] = min(bounds[count], bound(proof, count, room, -1, 0))
+            value = constant + (bb + stiffness * count * count) / 2
+            value += count_price * (count - b1 + count_price * ones / 2 + weight_price * w1)
+            value += weight_price * (room - bw + weight_price * ww / 2 + item_price * ew)
+            value += item_price * (decision - eb + item_price * ee / 2 + count_price * e1)
+            size = magnitude + np.sqrt(bb) + abs(count_price) * np.sqrt(ones)
+            size += weight_price * np.sqrt(ww) + abs(item_price) * np.sqrt(ee)
+            value += ROUNDING * ((order + 8) * size * size + 4 * weight_price * room)
+            bounds[case >> 1, decision, item] = value if value < np.inf else np.inf  # not NaN

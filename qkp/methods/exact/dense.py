@@ -1,119 +1,136 @@
-"""Search steps on a dense core: split on the number of items, then use the convex bound."""
+"""Search steps under the convex bound, which branch on the number of items or on one item."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
-from qkp.kernels import must_stop
-from qkp.methods.exact.convex import Certificate, bound, bound_counts, certify, probe
+from qkp.methods.exact.convex import Certificate
 from qkp.methods.exact.incumbent import Incumbent
-from qkp.methods.exact.node import Node
-from qkp.methods.exact.semidefinite import RANK, Core, Relaxation, ascend
-from qkp.methods.exact.subproblem import ROUNDING, forced_by_count, pair_matrix
-from qkp.problem import Floats
+from qkp.methods.exact.node import SHRINKING, Node
+from qkp.methods.exact.planes import upper_planes
+from qkp.methods.exact.semidefinite import Ascent, Relaxation
+from qkp.methods.exact.shift import prove
+from qkp.methods.exact.subproblem import forced_by_count, how_many_fit
+from qkp.problem import Floats, Problem
 
 TOLERATED_GAP = 2  # times the cut's gap; the convex one closes faster as the search branches
+PLANE_ENTRIES = 500_000  # items times counts; with many counts the upper planes are slow and loose
+# The multipliers save too few nodes on fewer items, and on more they take 200 MB at every node.
+MCCORMICK_ITEMS = range(60, 5001)
+FIRST_ROUNDS, ROUNDS = 60, 20  # steps of new multipliers, and of those that a parent left
+RETRIES = 2  # further proofs when the ascent says that a node is closed; each may spare a branch
+# Both in units of `Ascent.item_stiffness`, which is about what four levels of branching gain:
+DEEP_GAP = 2.0  # from here on the multipliers cost less than the nodes that they save
+COUNT_SLACK = 0.5  # from here on the counts are split, and not an item
+PROBING_SHARE = 0.01  # of the items, whose diagonal must exceed the gap for probing to be of use
 
 
-def split_on_count(
-    node: Node, best: Incumbent, cut_bound: float, multiplier: float
+def first_convex_step(
+    node: Node, problem: Problem, best: Incumbent, cut_bound: float
 ) -> list[Node] | None:
-    """Children for each number of free items that could beat `best`. None if the cut does better.
+    """Take a node over from the cut. None if the cut does better at the incumbent's count.
 
-    A certificate made for one count also bounds its neighbours, so few counts need their own.
+    Profits are not negative, so only answers with no room for another item matter. Those have at
+    least as many items as the heaviest that fit.
     """
-    core = _core(node)
-    most = int(node.problem.weights[node.free].cumsum().searchsorted(node.room, side="right"))
-    bounds = upper_planes(core, most)
-    relaxed: dict[int, Relaxation] = {}
-    probes: dict[int, Floats] = {}
-    needed = best.needed_from(node)
-    while waiting := [k for k in (bounds >= needed).nonzero()[0].tolist() if k not in relaxed]:
-        if must_stop():
-            node.tighten(node.profit, bounds.max())
-            return [node]
-        count = waiting[len(waiting) // 2]
-        relaxed[count] = state = _starting_point(core, count, multiplier, relaxed)
-        proof = _relax(core._replace(size=count), state, needed)
-        bound_counts(proof, core.room, bounds)
-        probes[count] = probe(proof, count, core.room)
-        best.offer_rounded(node, state.points[:, 0])
+    order, needed = problem.weights.argsort(kind="stable"), best.needed_from(node)
+    rising = problem.weights[order]
+    counts = range(how_many_fit(rising[::-1], node.room), how_many_fit(rising, node.room) + 1)
+    if order.size * counts[-1] <= PLANE_ENTRIES:
+        planes = upper_planes(problem, counts)
+        node.tighten(node.profit, planes.max())
+        counts = _promising(counts, planes, needed)
+        if not counts:
+            return []
+        must, may = forced_by_count(problem.weights, rising, node.room, counts[0])
+        if np.count_nonzero(must | ~may) >= SHRINKING * order.size:
+            return node.decided(problem, must, may & ~must)
+    count = min(max(best.items.size - node.packed.size, counts[0]), counts[-1])
+    start = Relaxation.packing(order[:count], order.size, node.multiplier)
+    ascent = Ascent(problem, range(count, count + 1), start)
+    if not ascent.settle(needed) - needed <= TOLERATED_GAP * (cut_bound - needed):
+        return None
+    ascent.aim_at(counts)
+    return _expand(replace(node, counts=counts), problem, ascent, best)
+
+
+def expand_convex(node: Node, problem: Problem, start: Relaxation, best: Incumbent) -> list[Node]:
+    """Fix what the counts alone decide, or else bound the node and branch."""
+    rising = np.sort(problem.weights)
+    most = how_many_fit(rising, node.room)
+    node.counts = counts = range(max(node.counts.start, 0), min(node.counts.stop, most + 1))
+    if not counts or counts[-1] == 0:
+        best.offer(node, problem, np.arange(0))
+        return []
+    must, may = forced_by_count(problem.weights, rising, node.room, counts[0])
+    if must.any() or not may.all():
+        return node.decided(problem, must, may & ~must)
+    return _expand(node, problem, Ascent(problem, counts, start), best)
+
+
+def _expand(node: Node, problem: Problem, ascent: Ascent, best: Incumbent) -> list[Node]:
+    value = _relax(ascent, best.needed_from(node))
+    for retries in range(RETRIES if ascent.multipliers.size else 0, -1, -1):
+        if not math.isfinite(value):  # the ascent is a heuristic, and the cut is always there
+            return [replace(node, relaxation=None, core_limit=node.free.size // 2)]
+        best.offer_rounded(node, problem, ascent.x())
         needed = best.needed_from(node)
-        if bounds[count] - needed > TOLERATED_GAP * (cut_bound - needed):
-            return None
+        proof = prove(problem, ascent, abs(value - needed))
+        if proof is None:
+            return [node]
+        bounds = proof.bounds(node.counts)
+        if not (retries and value < needed <= bounds.max()):
+            break
+        value = ascent.settle(needed)
+    return _branch(node, problem, ascent, proof, bounds, needed)
+
+
+def _relax(ascent: Ascent, needed: float) -> float:
+    """The relaxation's value, with the McCormick inequalities once they are worth their cost."""
+    if ascent.multipliers.size:
+        ascent.tighten(ROUNDS)
+        return ascent.settle(needed)
+    value = ascent.settle(needed)
+    deep = value - needed > DEEP_GAP * ascent.item_stiffness() and not _mixes_counts(ascent)
+    if deep and ascent.diagonal.size in MCCORMICK_ITEMS:
+        ascent.tighten(FIRST_ROUNDS)
+        return ascent.settle(needed)
+    return value
+
+
+def _branch(
+    node: Node, problem: Problem, ascent: Ascent, proof: Certificate, bounds: Floats, needed: float
+) -> list[Node]:
+    """The children, given the `bounds` of the node's counts."""
+    counts, x, first = _promising(node.counts, bounds, needed), ascent.x(), node.counts.start
+    if not counts:
+        return []
+    # An item to branch on is both undecided and strongly tied to other undecided items.
+    parts, urgency = [counts], x * (1 - x) * ascent.diagonal**2
+    by_count = _mixes_counts(ascent)
+    if by_count:
+        below = max(min(int(x.sum()), node.counts[-1] - 1), first) + 1 - counts.start
+        parts = [counts[: max(below, 0)], counts[max(below, 0) :]]
 
     children = []
-    for count, state in relaxed.items():
-        if bounds[count] >= needed:
-            counted = replace(node, count=count, relaxation=state)
-            counted.tighten(node.profit, bounds[count])
-            children += counted.children(probes[count], needed, _urgency(state))
+    for part in filter(None, parts):
+        bound = bounds[part.start - first : part.stop - first].max()
+        counted = replace(node, counts=part, relaxation=ascent.state())
+        counted.tighten(node.profit, bound)
+        probes = np.full((2, x.size), bound)
+        if np.count_nonzero(ascent.diagonal > bound - needed) >= PROBING_SHARE * x.size:
+            probes = proof.probes(part)
+        if bound >= needed:
+            children += counted.children(problem, probes, needed, None if by_count else urgency)
     return children
 
 
-def expand_counted(node: Node, state: Relaxation, best: Incumbent) -> list[Node]:
-    """Bound a node of known count, fix what the bound decides, and branch."""
-    first, end = forced_by_count(node.problem, node.free, node.room, node.count)
-    if first < 0:
-        return []
-    if first == end:
-        best.offer(node, np.arange(node.free.size) < first)
-        return []
-    if end - first < node.free.size:
-        place = np.arange(node.free.size)
-        return [node.decided(place < first, (first <= place) & (place < end))]
-
-    core = _core(node)
-    proof = _relax(core, state, best.needed_from(node))
-    node.tighten(node.profit, bound(proof, node.count, core.room, -1, 0))
-    if node.bound < best.needed:
-        return []
-    best.offer_rounded(node, state.points[:, 0])
-    probes = probe(proof, node.count, core.room)
-    return node.children(probes, best.needed_from(node), _urgency(state))
+def _mixes_counts(ascent: Ascent) -> bool:
+    return ascent.count_slack() > COUNT_SLACK * ascent.item_stiffness()
 
 
-def upper_planes(core: Core, most: int) -> Floats:
-    """For each count k up to `most`: the best k items, each with half of its best k - 1 pairs."""
-    planes = np.empty((most, core.gain.size))
-    planes[0] = core.gain
-    planes[1:] = np.sort(core.pairs)[:, :-most:-1].T / 2
-    best_first = np.sort(planes.cumsum(axis=0))[:, ::-1]
-    totals = best_first.cumsum(axis=1).diagonal() * (1 + ROUNDING * (most + 8))
-    return np.concatenate(([0.0], totals))
-
-
-def _core(node: Node) -> Core:
-    weights = node.problem.weights[node.free].astype(np.float64)
-    pairs = pair_matrix(node.problem, node.free)
-    return Core(pairs, node.gain.astype(np.float64), weights, float(node.room), node.count)
-
-
-def _relax(core: Core, state: Relaxation, needed: float) -> Certificate:
-    """Improve `state`, and prove a bound from its diagonal.
-
-    The best diagonal leaves the matrix singular. Raising it by `shift` gives up about a fifth of
-    the gap, and in return the factorisation succeeds and probing fixes far more items.
-    """
-    value, spread = ascend(core, state, needed)
-    x = state.points[:, 0]
-    shift = 0.2 * abs(value - needed) / (float(x @ (1 - x)) + 0.5) + 0.005 * spread
-    return certify(core, state.diagonal, shift, 100 * (spread + shift))
-
-
-def _urgency(state: Relaxation) -> Floats:
-    """Branch on an item that is both undecided and strongly tied to other undecided items."""
-    x = state.points[:, 0]
-    return x * (1 - x) * state.diagonal**2
-
-
-def _starting_point(
-    core: Core, count: int, multiplier: float, relaxed: dict[int, Relaxation]
-) -> Relaxation:
-    """A copy of the relaxation of the nearest count, or else the lightest items."""
-    if relaxed:
-        points, diagonal, prices = relaxed[min(relaxed, key=lambda other: abs(other - count))]
-        return Relaxation(points.copy(), diagonal.copy(), prices.copy())
-    points, prices = np.zeros((core.gain.size, RANK)), np.zeros(RANK + 1)
-    points[:count, 0], prices[RANK] = 1.0, multiplier
-    return Relaxation(points, np.zeros(core.gain.size), prices)
+def _promising(counts: range, bounds: Floats, needed: float) -> range:
+    """The shortest range that holds every count whose bound reaches `needed`."""
+    reaching = (bounds >= needed).nonzero()[0]
+    return counts[reaching[0] : reaching[-1] + 1] if reaching.size else range(0)

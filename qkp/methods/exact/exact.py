@@ -1,49 +1,83 @@
-"""Branch and bound to a proven optimum. The search itself is in `qkp.methods.exact`."""
+"""Branch and bound to a proven optimum. Its manual is docs/exact.md."""
 
+from functools import partial
 from typing import Literal
 
 from qkp.collections import generate
+from qkp.methods.exact.linear import warm_up_linear
 from qkp.methods.exact.search import Search
 from qkp.methods.hybrid import hybrid
-from qkp.problem import DECIMAL_TOLERANCE, Answer, Instance, Limits, Status
+from qkp.problem import ALL_FEATURES, Answer, Instance, Limits, Status, available_memory
 
+FEATURES = ALL_FEATURES
 Start = Literal["hybrid", "empty"]
 
 # Up to this size, a proof usually takes less time than hybrid's normal effort.
-SMALL_ITEMS, QUICK_NODES = 400, 300
+SMALL_ITEMS, QUICK_NODES = 400, 40
+QUICK_BYTES = 2**27  # ample for those nodes; asking the system would take as long as many a proof
 
 
 def solve(instance: Instance, limits: Limits, seed: int, *, start: Start = "hybrid") -> Answer:
-    """Branch and bound that proves the optimum, and needs no licence."""
-    search = Search(instance._problem, 0.0 if instance.integral else DECIMAL_TOLERANCE / 2)
-    if start == "hybrid" and instance.n <= SMALL_ITEMS:
+    """Branch and bound that proves the optimum, and needs no licence.
+
+    Parameters
+    ----------
+    start
+        Where the first answer comes from. With ``empty``, no good answer can hide a wrong bound.
+    """
+    if instance.features:
+        from qkp.methods.exact.constrained import solve_constrained
+
+        plain = partial(solve, start=start)
+        return solve_constrained(instance, limits, seed, start=start, plain=plain)
+
+    linear = not instance._problem.partner.size
+    small = start == "hybrid" and instance.n <= SMALL_ITEMS and not linear
+    search = Search(instance, QUICK_BYTES if small else available_memory(limits), limits.threads)
+    if linear:
+        search.run_dynamic_program()
+    if small:
         quick = hybrid.solve(instance, Limits(), seed, effort="low").items
         search.offer(() if quick is None else quick)
         search.run(QUICK_NODES)
     if start == "hybrid" and not search.proven:
-        search.offer(hybrid.best_items(instance, seed))
+        search.allow(available_memory(limits))
+        search.offer(hybrid.best_items(instance, seed, threads=limits.threads))
     search.run()
+    return _answer(instance, search)
 
+
+def _answer(instance: Instance, search: Search) -> Answer:
     seconds, profits, bounds = zip(*search.trace, strict=True)
     full = search.frontier.full and not search.proven
     return Answer(
         search.best.items,
-        instance._profit(search.bound),
-        Status.MEMORY_LIMIT if full else Status.FEASIBLE,
+        instance._bound(search.bound),
+        Status.FEASIBLE if search.proven else Status.MEMORY_LIMIT if full else Status.TIME_LIMIT,
         message="the open nodes outgrew their memory" if full else "",
         metrics={"nodes": search.nodes},
         trace={
             "seconds": list(seconds),
             "objective": [instance._profit(profit) for profit in profits],
-            "bound": [instance._profit(bound) for bound in bounds],
+            "bound": [instance._bound(bound) for bound in bounds],
         },
     )
 
 
 def warm_up(*, start: Start = "hybrid") -> None:
-    """From an empty start, these two instances need every kernel of the search."""
-    for n, tightness in ((40, 0.3), (80, 0.03)):
-        solve(generate(n, density=0.8, seed=0, tightness=tightness), Limits(), 0, start="empty")
+    """The proof of this small planted clique takes every kernel of the search."""
+    Search(generate(80, density=0.5, family="clique"), memory=2**30).run(node_limit=4)
     if start == "hybrid":
         hybrid.warm_up(effort="low")
         hybrid.warm_up(effort="normal")
+
+
+def warm_up_for(instance: Instance, *, start: Start = "hybrid") -> None:
+    if instance.features:
+        from qkp.methods.exact.constrained import warm_up_constrained
+
+        warm_up_constrained(instance, start)
+    if start == "hybrid":
+        hybrid.warm_up_for(instance)
+    if instance.features or not instance._problem.partner.size:  # fixed items may leave no pairs
+        warm_up_linear()

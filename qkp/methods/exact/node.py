@@ -10,35 +10,37 @@ from qkp.methods.exact.semidefinite import Relaxation
 from qkp.methods.exact.subproblem import pack
 from qkp.problem import Floats, Ints, Items, Mask, Problem
 
-MAX_CORE = 2000  # items; the convex bound holds a few float64 matrices of this order
+# Once this share of the items gets fixed, a new bound is likely to fix more, and no branch is made.
+SHRINKING = 0.15
+OBJECT_BYTES = 1200  # of a node's Python objects, without the arrays' contents
 
 
 @dataclass(slots=True)
 class Node:
     """The answers that hold `packed` and otherwise only `free` items."""
 
-    problem: Problem
     bound: int
     packed: Items
     profit: int
     room: int
-    free: Items  # lightest first
+    free: Items  # in rising order
     gain: Ints  # of each free item, with its pairs to packed items
-    count: int = 0  # how many free items to pack; this binds only with a relaxation
+    core_limit: int  # the convex bound waits until this few items are free
+    counts: range = range(0)  # how many free items to pack; this binds only with a relaxation
     relaxation: Relaxation | None = None
+    multiplier: float = 0.0  # of the capacity in the last cut, or 0
     promise: float = math.inf  # its latest bound, which may exceed the inherited one
-    core_limit: int = MAX_CORE  # the convex bound waits until this few items are free
 
     @classmethod
-    def root(cls, problem: Problem) -> Self:
-        free = np.argsort(problem.weights, kind="stable").astype(np.int32)
+    def root(cls, problem: Problem, core_limit: int) -> Self:
+        free = np.arange(problem.linear.size, dtype=np.int32)
         total = int(problem.linear.sum()) + int(problem.profit.sum()) // 2
-        return cls(problem, total, free[:0], 0, problem.capacity, free, problem.linear[free])
+        return cls(total, free[:0], 0, problem.capacity, free, problem.linear, core_limit)
 
     @property
     def nbytes(self) -> int:
-        """Roughly the memory that it holds."""
-        return 1200 + self.packed.nbytes + self.free.size * (12 if self.relaxation is None else 68)
+        arrays = self.packed, self.free, self.gain, *(self.relaxation or ())[:-1]
+        return OBJECT_BYTES + sum(array.nbytes for array in arrays)
 
     def tighten(self, base: int, rest: float) -> None:
         """Take in that no answer here is worth more than ``base + rest``."""
@@ -46,50 +48,57 @@ class Node:
         if float(rest) < self.bound - base:  # Python, unlike NumPy, compares these exactly
             self.bound = base + math.floor(max(rest, -1.0))
 
-    def decided(self, chosen: Mask, undecided: Mask) -> "Node":
-        """The node that packs the `chosen` free items and keeps only the `undecided` free."""
-        gain = self.gain.copy()
-        profit, weight = pack(self.problem, self.free, gain, chosen)
-        added, kept = self.free[chosen], undecided.nonzero()[0]
-        relaxation = None
-        if self.relaxation is not None:
-            points, diagonal, prices = self.relaxation
-            relaxation = Relaxation(points.take(kept, axis=0), diagonal[kept], prices.copy())
-        return Node(
-            self.problem,
-            self.bound,
-            np.concatenate((self.packed, added)),
-            self.profit + profit,
-            self.room - weight,
-            self.free[kept],
-            gain[kept],
-            self.count - added.size,
-            relaxation,
-            self.promise,
-            self.core_limit,
-        )
+    def decided(self, problem: Problem, chosen: Mask, undecided: Mask) -> list["Node"]:
+        """The node that packs the `chosen` free items, if they fit, and keeps the `undecided` free.
 
-    def children(self, probes: Floats, needed: float, urgency: Floats | Ints) -> list["Node"]:
-        """Fix each item that `probes` decides, then branch on the most urgent of the others.
+        Here and below, `problem` is the one that this node's free items induce.
+        """
+        gain, fitted = self.gain.copy(), np.zeros_like(chosen)
+        added, kept = chosen.nonzero()[0], undecided.nonzero()[0]
+        profit, room = pack(problem, added, gain, fitted)
+        if np.count_nonzero(fitted) < added.size:
+            return []
+        return [
+            Node(
+                self.bound,
+                np.concatenate((self.packed, self.free[added])),
+                self.profit + profit,
+                room,
+                self.free[kept],
+                gain[kept],
+                self.core_limit,
+                range(self.counts.start - added.size, self.counts.stop - added.size),
+                self.relaxation and self.relaxation.among(kept),
+                self.multiplier,
+                self.promise,
+            )
+        ]
+
+    def children(
+        self, problem: Problem, probes: Floats, needed: float, urgency: Floats | Ints | None
+    ) -> list["Node"]:
+        """Fix each item that `probes` decides. If they are few, branch on the most urgent other.
 
         `probes` bounds what the free items add with each one left out (row 0) or packed (row 1).
+        Without an `urgency` it only fixes.
         """
         may_leave, may_pack = probes >= needed
         if not (may_leave | may_pack).all():
             return []
         chosen, undecided = ~may_leave, may_leave & may_pack
-        if shrinks(probes, needed):
-            return [self.decided(chosen, undecided)]
+        if urgency is None or shrinks(probes, needed):
+            return self.decided(problem, chosen, undecided)
         item = np.where(undecided, urgency, -np.inf).argmax()
         undecided[item] = False
         children = []
         for decision in (0, 1):
             chosen[item] = decision
-            children.append(self.decided(chosen, undecided))
-            children[-1].tighten(self.profit, probes[decision, item])
+            for child in self.decided(problem, chosen, undecided):
+                child.tighten(self.profit, probes[decision, item])
+                children.append(child)
         return children
 
 
 def shrinks(probes: Floats, needed: float) -> bool:
     """Whether so many items get fixed that the rest deserves a new bound before any branching."""
-    return bool(np.count_nonzero(probes < needed) >= 0.15 * probes.shape[1])
+    return bool(np.count_nonzero(probes < needed) >= SHRINKING * probes.shape[1])

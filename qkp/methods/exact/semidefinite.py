@@ -1,158 +1,143 @@
-"""Finds a good diagonal for the convex bound, by solving the semidefinite relaxation roughly.
+"""Finds a good diagonal and good multipliers for the convex bound, by semidefinite programming.
 
 Each x_i becomes a point on the sphere whose poles are 0 and e = (1, 0, ...), and x_i x_j becomes
-the inner product of two points. The points add up to ``size * e``, and their first coordinates obey
-the capacity. Coordinate ascent on an augmented Lagrangian solves this, and the force that presses
-a point against its sphere is that item's diagonal entry. No proof depends on the accuracy here.
+the inner product of two points. Their first coordinates obey the capacity. With K items packed,
+(K - least)(most - K) >= 0 says that their sum lies in the ball between ``least * e`` and
+``most * e``. Coordinate ascent on an augmented Lagrangian solves this roughly, and the force that
+presses a point against its sphere is that item's diagonal entry. No proof depends on the accuracy
+here, so it runs in single precision.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from qkp.kernels import inline, kernel, must_stop
-from qkp.problem import Floats
+from qkp.kernels import must_stop
+from qkp.methods.exact.mccormick import (
+    LANES,
+    Singles,
+    no_multipliers,
+    reformulate,
+    restricted,
+    step_multipliers,
+)
+from qkp.methods.exact.sweep import Core, sweep
+from qkp.problem import Floats, Ints, Problem
 
-RANK = 6
-MAX_SWEEPS = 60
+RANK = 8  # coordinates of a point; a multiple of 4
+MCCORMICK_RANK = 24  # the inequalities spread the points: with 16 the tree is half as large again
+NUDGE = 0.012  # the heat of a node's first sweep: a point exactly at a pole could never leave it
+HEAT = 0.16  # while the multipliers move, so that they feel every direction in which points may go
+BATCH = 4  # sweeps between two looks at the value, each of which costs one more
+MAX_BATCHES, MCCORMICK_BATCHES = 15, 5  # more would gain less than a branch does
 SETTLED = 2e-3  # a sweep that changes less than this share of the gap is the last
-NUDGE = 0.004
-
-
-class Core(NamedTuple):
-    """Choose exactly `size` of a few items within `room`."""
-
-    pairs: Floats
-    gain: Floats
-    weights: Floats
-    room: float
-    size: int
+LEAST_SPREAD = 1e-3  # of a typical profit, as the scale when all pairs are alike
 
 
 class Relaxation(NamedTuple):
     """The state of the ascent, from which a child node starts."""
 
-    points: Floats  # one row per item
+    points: Singles  # one column per item
     diagonal: Floats
-    prices: Floats  # of the size, in each coordinate, and last of the capacity
+    prices: Floats  # of the capacity, and then of the count in each coordinate
+    multipliers: Singles
+    shift: float = 0.0  # what the diagonal lacked in the last proof
+
+    @classmethod
+    def packing(cls, chosen: Ints, items: int, multiplier: float) -> Self:
+        """The start at a vertex, with the given price of the capacity."""
+        points, prices = np.zeros((RANK, items), np.float32), np.zeros(RANK + 1)
+        points[0, chosen], prices[0] = 1.0, multiplier
+        return cls(points, np.zeros(items), prices, no_multipliers())
+
+    def among(self, kept: Ints) -> "Relaxation":
+        """A copy for the `kept` items."""
+        points, diagonal, prices, multipliers, shift = self
+        return Relaxation(
+            points[:, kept], diagonal[kept], prices.copy(), restricted(multipliers, kept), shift
+        )
 
 
-@kernel
-def ascend(core: Core, state: Relaxation, needed: float) -> tuple[float, float]:
-    """Improve `state` until its value is settled, relative to its distance from `needed`.
+class Ascent:
+    """The ascent on `problem` with one of the `counts`. It takes over the arrays of `start`."""
 
-    Returns that value and the spread of the pair profits. A sweep costs O(RANK * items**2).
-    """
-    points = state.points
-    m = core.gain.size
-    pull = np.zeros((RANK, m))  # the objective's gradient at each point
-    for i in range(m):
-        pull[0, i] += core.gain[i]
-        for r in range(RANK):
-            if r:  # a point exactly at a pole could never leave it
-                points[i, r] += NUDGE * ((i * 7 + r * r * (i + 3)) % 11 - 5)
-            _add_row(pull, r, core.pairs, i, points[i, r])
-    mean, spread = _mean_and_spread(core)
-    value = 0.0
-    for sweep in range(MAX_SWEEPS):
-        change = _sweep(core, state, pull, mean, spread)
-        value = _lagrangian(core, state, pull)
-        if (sweep > 1 and change < SETTLED * abs(value - needed)) or (m > 200 and must_stop()):
-            break
-    return value, spread
+    def __init__(self, problem: Problem, counts: range, start: Relaxation) -> None:
+        m = problem.linear.size
+        width = -(-m // LANES) * LANES
+        _, self.diagonal, self._prices, self.multipliers, self.shift = start
+        self._points = np.zeros((len(start.points), width), np.float32)
+        self._points[:, :m] = start.points
+        pairs, gain = np.empty((m, width)), np.empty(m)
+        self._constant = reformulate(problem, self.multipliers, pairs, gain)
+        rows = problem.weights, float(problem.capacity), 0.0, 0.0
+        self.core = Core(pairs.astype(np.float32), gain, *rows, *_mean_and_spread(problem))
+        self.aim_at(counts)
+        self._scratch = np.zeros((4, MCCORMICK_RANK))
+        self._seed = m << 32
+        self._sweep(NUDGE)
+
+    def aim_at(self, counts: range) -> None:
+        radius = (len(counts) - 1) / 2
+        self.core = self.core._replace(count=counts.start + radius, radius=radius)
+
+    def settle(self, needed: float) -> float:
+        """Sweep until the value stands still, relative to its distance from `needed`. Return it."""
+        for _ in range(MCCORMICK_BATCHES if self.multipliers.size else MAX_BATCHES):
+            change = [self._sweep()[1] for _ in range(BATCH)][-1]
+            value = self._constant + self._sweep(moving=False)[0]
+            if change < SETTLED * abs(value - needed) or must_stop():
+                break
+        return value
+
+    def tighten(self, rounds: int) -> None:
+        """Alternate sweeps with steps of the McCormick multipliers."""
+        if not self.multipliers.size:
+            self.multipliers = no_multipliers(self.diagonal.size)
+            more = MCCORMICK_RANK - len(self._points)
+            self._points = np.pad(self._points, ((0, more), (0, 0)))
+            self._prices = np.pad(self._prices, (0, more))
+        core, work = self.core, np.empty_like(self._points[:4])
+        for done in range(1, rounds + 1):
+            self._sweep(HEAT)
+            self._constant += step_multipliers(
+                self._points, self.diagonal, core.spread, self.multipliers, *core[:2], work
+            )
+            if done % BATCH == 0 and must_stop():
+                break
+
+    def state(self) -> Relaxation:
+        points = self._points[:, : self.diagonal.size]
+        return Relaxation(points, self.diagonal, self._prices, self.multipliers, self.shift)
+
+    def x(self) -> Floats:
+        return self._points[0, : self.diagonal.size].astype(np.float64)
+
+    def item_stiffness(self) -> float:
+        """The diagonal entry of a typical fractional item. A branch gains about a quarter of it."""
+        x = self.x()
+        doubt = x * (1 - x)
+        return float((doubt * abs(self.diagonal)).sum() / (doubt.sum() + 0.5)) + self.core.spread
+
+    def count_stiffness(self) -> float:
+        """Twice the multiplier of the ball."""
+        price = float(np.sqrt(np.square(self._prices[1:]).sum()))
+        return self.core.mean + price / max(self.core.radius, 0.5)
+
+    def count_slack(self) -> float:
+        """About how much of the value comes from mixing different counts."""
+        offset = float(self.x().sum()) - self.core.count
+        return self.count_stiffness() / 2 * max(self.core.radius**2 - offset * offset, 0.0)
+
+    def _sweep(self, heat: float = 0.0, *, moving: bool = True) -> tuple[float, float]:
+        self._seed += 1
+        state = self._points, self.diagonal, self._prices, self._scratch
+        return sweep(self.core, *state, heat, self._seed, moving)
 
 
-@inline
-def _add_row(pull: Floats, r: int, pairs: Floats, i: int, factor: float) -> None:
-    for j in range(pairs.shape[1]):
-        pull[r, j] += factor * pairs[i, j]
-
-
-@kernel
-def _mean_and_spread(core: Core) -> tuple[float, float]:
+def _mean_and_spread(problem: Problem) -> tuple[float, float]:
     """The mean and the standard deviation of the pair profits, the latter kept above zero."""
-    m = core.gain.size
-    total = squares = gain = 0.0
-    for i in range(m):
-        gain += core.gain[i]
-        for j in range(i):
-            total += core.pairs[i, j]
-            squares += core.pairs[i, j] ** 2
-    pairs = m * (m - 1) / 2
-    mean = total / pairs
-    return mean, np.sqrt(max(squares / pairs - mean**2, 0.0)) + 1e-3 * (mean + gain / m + 1)
-
-
-@kernel
-def _penalties(core: Core, state: Relaxation, spread: float) -> tuple[float, float, float]:
-    """Penalties for the size and the capacity, inverse to how readily the points respond.
-
-    The third value is the typical weight of a responsive item. Measuring weights from it keeps the
-    two rows from pulling against each other.
-    """
-    total = first = second = 0.0
-    for i in range(core.gain.size):
-        x = state.points[i, 0]
-        response = (max(x * (1 - x), 0.0) + 0.02) / (max(state.diagonal[i], 0.0) + spread)
-        total += response
-        first += response * core.weights[i]
-        second += response * core.weights[i] ** 2
-    centre = first / total
-    return 1 / total, 1 / (second - centre * first + 1e-9 * (second + total)), centre
-
-
-@kernel
-def _sweep(core: Core, state: Relaxation, pull: Floats, mean: float, spread: float) -> float:
-    """Move each point to its best place, then the prices. Returns the change, in profit units."""
-    points, diagonal, prices = state
-    size_penalty, weight_penalty, centre = _penalties(core, state, spread)
-    restraint = size_penalty + mean  # the mean pair profit draws all points the same way
-    excess, force = np.zeros(RANK), np.empty(RANK)
-    excess[0] = -core.size
-    overweight = centre * core.size - core.room
-    for i in range(diagonal.size):
-        overweight += (core.weights[i] - centre) * points[i, 0]
-        for r in range(RANK):
-            excess[r] += points[i, r]
-
-    change = 0.0
-    for i in range(diagonal.size):
-        offset = core.weights[i] - centre
-        inertia = restraint + weight_penalty * offset**2
-        for r in range(RANK):
-            force[r] = pull[r, i] - prices[r] - restraint * excess[r] + inertia * points[i, r]
-        weight_price = max(prices[RANK] + weight_penalty * overweight, 0.0)
-        force[0] -= weight_price * offset + prices[RANK] * centre + inertia / 2
-        strength = 1e-100
-        for r in range(RANK):
-            strength += force[r] ** 2
-        strength = np.sqrt(strength)
-        diagonal[i] = strength - inertia / 2
-        for r in range(RANK):
-            step = force[r] * (0.5 / strength) - points[i, r]
-            if r == 0:
-                step += 0.5
-                overweight += offset * step
-            points[i, r] += step
-            excess[r] += step
-            change += strength * step**2
-            _add_row(pull, r, core.pairs, i, step)
-
-    rise = max(weight_penalty * overweight, -prices[RANK])
-    prices[RANK] += rise
-    prices[0] -= rise * centre
-    for r in range(RANK):
-        prices[r] += size_penalty * excess[r]
-        change += restraint * excess[r] ** 2
-    return change + rise**2 / weight_penalty
-
-
-@kernel
-def _lagrangian(core: Core, state: Relaxation, pull: Floats) -> float:
-    points, _, prices = state
-    value: float = prices[0] * core.size + prices[RANK] * core.room
-    for i in range(core.gain.size):
-        value += (core.gain[i] / 2 - prices[RANK] * core.weights[i]) * points[i, 0]
-        for r in range(RANK):
-            value += (pull[r, i] / 2 - prices[r]) * points[i, r]
-    return value
+    m, profit = problem.linear.size, problem.profit.astype(np.float64)
+    mean = float(profit.sum()) / (m * (m - 1))
+    square = float(np.einsum("i,i", profit, profit)) / (m * (m - 1))
+    typical = mean + int(problem.linear.sum()) / m + 1
+    return mean, max(square - mean**2, 0) ** 0.5 + LEAST_SPREAD * typical

@@ -1,57 +1,52 @@
-"""The search step that needs no dense matrix: the minimum cut, then the upper planes."""
+"""The search step that needs no dense matrix: the minimum cut."""
 
 import numpy as np
 
-from qkp.kernels import Network, maximise, minimise_dual
-from qkp.methods.exact.dense import split_on_count
+from qkp.kernels import minimise_dual, must_stop, network, proven_bound
+from qkp.methods.exact.dense import first_convex_step
 from qkp.methods.exact.incumbent import Incumbent
 from qkp.methods.exact.node import Node, shrinks
-from qkp.methods.exact.planes import plane_bounds, split_of
-from qkp.methods.exact.split import split_bounds
+from qkp.methods.exact.probing import probe_flow
+from qkp.methods.exact.subproblem import Arcs
+from qkp.problem import Floats, Problem
 
-# The planes gain on the cut only where an item's partners cannot all fit beside it.
-TIGHT_ROOM = 0.05  # of the free items' weight
-PLANE_STEPS = 10
+SMALL_CORE = 2000  # items; the convex bound is worth a try on these however few pairs they have
+LEAST_DENSITY = 0.01  # of a larger core: below it, hundreds of cuts cost less than one try
+LATE_ARCS = 10**7  # with more, proving a bound takes too long once the time is up
 
 
-def expand_by_cut(node: Node, flow: Network, best: Incumbent) -> list[Node]:
-    """Bound a node, fix what the bound decides, and branch on the count or on an item."""
-    problem, free = node.problem, node.free
-    weights = problem.weights[free]
-    if node.room < 0:
-        return []
-    if weights.sum() <= node.room:
-        best.offer(node, np.ones(free.size, np.bool_))
-        return []
-    if weights[0] == 0 or weights[-1] > node.room:
-        reduced = node.decided(weights == 0, (weights > 0) & (weights <= node.room))
-        return expand_by_cut(reduced, flow, best)
+def expand_by_cut(
+    node: Node, problem: Problem, best: Incumbent, shares: Floats, arcs: Arcs
+) -> list[Node]:
+    """Bound a node, fix what the bound decides, and branch or turn to the convex bound.
 
-    linear = np.zeros_like(problem.linear)
-    linear[free] = node.gain
-    _, multiplier, inner, outer = minimise_dual(problem, flow, free, linear, node.room)
-    # That search cuts only among the items still in doubt. The proof needs a flow on all of them.
-    maximise(problem, flow, free, linear, multiplier, np.zeros_like(inner))
-    bound, probes = split_bounds(problem, flow, free, node.gain, node.room, multiplier)
-    fractional = (outer & ~inner)[free]
+    ``shares[arcs]`` is the flow that earlier nodes left on the arcs of `problem`.
+    """
+    weights, m = problem.weights, node.free.size
+    weightless, fitting = weights == 0, weights <= node.room
+    if weightless.any() or not fitting.all():
+        return node.decided(problem, weightless, fitting & ~weightless)
+
+    flow, probes = network(problem)._replace(share=shares[arcs]), np.empty((2, m))
+    dual = problem, flow, np.arange(m, dtype=np.int32), node.gain, node.room
+    _, node.multiplier, inner, outer = minimise_dual(*dual, node.multiplier)
+    if problem.partner.size > LATE_ARCS and must_stop():
+        return [node]
+    bound = proven_bound(*dual, node.multiplier)
+    probe_flow(problem, flow, bound, probes)
+    shares[arcs] = flow.share
+    del flow, dual  # a large flow must not stay beside the dense matrices
+    fractional = outer & ~inner
     preference = np.where(fractional, node.gain / weights, probes[1] - bound)
-    best.offer_rounded(node, np.where(inner[free], np.inf, preference))
+    best.offer_rounded(node, problem, np.where(inner, np.inf, preference))
     node.tighten(node.profit, bound)
-    if node.bound < best.needed:
-        return []
+    if node.bound < best.needed or must_stop():
+        return [node]
 
-    needed = best.needed_from(node)
-    if node.room < TIGHT_ROOM * weights.sum() and not shrinks(probes, needed):
-        split = split_of(problem, flow, free)
-        planes, more = plane_bounds(split, node.gain, weights, node.room, needed, PLANE_STEPS)
-        probes = np.minimum(probes, more)
-        node.tighten(node.profit, min(bound, planes))
-        if node.bound < best.needed:
-            return []
-
-    if free.size <= node.core_limit and not shrinks(probes, needed):
-        children = split_on_count(node, best, bound, multiplier)
+    dense = m <= SMALL_CORE or problem.partner.size >= LEAST_DENSITY * m**2
+    if dense and m <= node.core_limit and not shrinks(probes, best.needed_from(node)):
+        children = first_convex_step(node, problem, best, bound)
         if children is not None:
             return children
-        node.core_limit = free.size // 2
-    return node.children(probes, best.needed_from(node), weights * fractional)
+        node.core_limit = m // 2
+    return node.children(problem, probes, best.needed_from(node), weights * fractional)

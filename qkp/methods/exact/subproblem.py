@@ -2,80 +2,94 @@
 
 import numpy as np
 
-from qkp.kernels import kernel
-from qkp.problem import Floats, Ints, Items, Mask, Problem
+from qkp.kernels import in_place
+from qkp.problem import Ints, Items, Mask, Problem
 
-ROUNDING = 2.0**-50  # eight times the relative error of one float64 operation
+Arcs = Items | slice
 
 
-@kernel
-def positions(problem: Problem, free: Items) -> Items:
-    """Each item's place in `free`, or -1."""
+def induced(problem: Problem, free: Items, gain: Ints, room: int) -> tuple[Problem, Arcs]:
+    """The problem on the `free` items alone, and where its arcs were. O(n + their arcs).
+
+    The items must be in rising order.
+    """
+    if free.size == problem.linear.size:
+        return problem._replace(linear=gain, capacity=room), slice(None)
     position = np.full(problem.linear.size, -1, np.int32)
+    position[free] = np.arange(free.size)
+    most = min(problem.partner.size, free.size**2) + 1
+    start, (partner, arcs) = np.zeros(free.size + 1, np.int64), np.empty((2, most), np.int32)
+    _copy_arcs(problem.start, problem.partner, free, position, start, partner, arcs)
+    partner, arcs = partner[: start[-1]], arcs[: start[-1]]
+    return Problem(
+        gain, start, partner, problem.profit.take(arcs), problem.weights[free], room
+    ), arcs
+
+
+@in_place
+def _copy_arcs(
+    start: Ints, partner: Items, free: Items, position: Items, ends: Ints, heads: Items, arcs: Items
+) -> None:
+    """Every arc is written, and the next one overwrites it if its head is not free: no branch."""
+    count = 0
     for i in range(free.size):
-        position[free[i]] = i
-    return position
+        for arc in range(np.uint64(start[free[i]]), np.uint64(start[free[i] + 1])):
+            head = position[np.uint32(partner[arc])]
+            heads[np.uint64(count)], arcs[np.uint64(count)] = head, arc
+            count += head >= 0
+        ends[i + 1] = count
 
 
-@kernel
-def pack(problem: Problem, free: Items, gain: Ints, chosen: Mask) -> tuple[int, int]:
-    """Add the `chosen` items' pairs to `gain`. Return their profit and weight. O(n + arcs)."""
-    position = positions(problem, free)
-    profit = weight = 0
-    for i in range(free.size):
-        if chosen[i]:
-            profit += gain[i]
-            weight += problem.weights[free[i]]
-            for arc in range(problem.start[free[i]], problem.start[free[i] + 1]):
-                j = position[problem.partner[arc]]
-                if j >= 0:
-                    gain[j] += problem.profit[arc]
-    return profit, weight
+@in_place
+def pack(problem: Problem, order: Ints, gain: Ints, chosen: Mask) -> tuple[int, int]:
+    """Pack the items in `order`, skipping those that no longer fit. O(their arcs).
 
-
-@kernel
-def fill(problem: Problem, free: Items, order: Ints, room: int) -> Mask:
-    """Take the free items in `order`, skipping those that no longer fit."""
-    chosen = np.zeros(free.size, np.bool_)
+    Marks them in `chosen` and adds their pairs to `gain`. Returns their profit and the room left.
+    """
+    _, start, partner, profit, weights, room = problem
+    total = 0
     for i in order:
-        if problem.weights[free[i]] <= room:
-            room -= problem.weights[free[i]]
-            chosen[i] = True
-    return chosen
+        if weights[i] <= room:
+            chosen[i], total, room = True, total + gain[i], room - weights[i]
+            for arc in range(np.uint64(start[i]), np.uint64(start[i + 1])):
+                gain[np.uint32(partner[arc])] += profit[arc]
+    return total, room
 
 
-@kernel
-def pair_matrix(problem: Problem, free: Items) -> Floats:
-    """The pair profits among the free items, as a dense matrix."""
-    position = positions(problem, free)
-    pairs = np.zeros((free.size, free.size))
-    for i in range(free.size):
-        for arc in range(problem.start[free[i]], problem.start[free[i] + 1]):
-            j = position[problem.partner[arc]]
-            if j >= 0:
-                pairs[i, j] = problem.profit[arc]
+def pair_matrix(problem: Problem) -> Ints:
+    m = problem.linear.size
+    pairs = np.zeros((m, m), np.int64)
+    pairs[np.arange(m).repeat(problem.start[1:] - problem.start[:-1]), problem.partner] = (
+        problem.profit
+    )
     return pairs
 
 
-@kernel
-def forced_by_count(problem: Problem, free: Items, room: int, count: int) -> tuple[int, int]:
-    """If `count` items are to fit, ``free[:first]`` must be packed and ``free[end:]`` cannot be.
+def best_by_enumeration(problem: Problem) -> Ints:
+    """The optimal items, from a table of all subsets that doubles with each item."""
+    m = problem.linear.size
+    pairs = pair_matrix(problem)
+    profits, weights = np.zeros((2, 1 << m), np.int64)
+    gains = problem.linear[:, None]  # of each later item, beside each subset of the earlier ones
+    for i in range(m):
+        np.add(profits[: 1 << i], gains[0], out=profits[1 << i : 2 << i])
+        np.add(weights[: 1 << i], problem.weights[i], out=weights[1 << i : 2 << i])
+        gains = np.concatenate((gains[1:], gains[1:] + pairs[i + 1 :, i, None]), axis=1)
+    profits *= weights <= problem.capacity
+    return np.flatnonzero(profits.argmax() >> np.arange(m) & 1)
 
-    Returns (first, end), or (-1, -1) if they cannot fit. `free` is sorted lightest first.
+
+def how_many_fit(weights: Ints, room: int) -> int:
+    """How many of the first `weights` fit together."""
+    return int(weights.cumsum().searchsorted(room, side="right"))
+
+
+def forced_by_count(weights: Ints, rising: Ints, room: int, least: int) -> tuple[Mask, Mask]:
+    """The items that must be packed, and those that may be, if `least` or more are to fit.
+
+    `rising` is `weights` sorted. The `least` lightest must fit, and they must not be all.
     """
-    weights = problem.weights
-    if not 0 <= count <= free.size:
-        return -1, -1
-    slack = room
-    for i in range(count):
-        slack -= weights[free[i]]
-    if slack < 0:
-        return -1, -1
-    if count == 0 or count == free.size:
-        return count, count
-    first, end = 0, free.size
-    while first < count and weights[free[count]] - weights[free[first]] > slack:
-        first += 1
-    while end > count and weights[free[end - 1]] - weights[free[count - 1]] > slack:
-        end -= 1
-    return first, end
+    if least == 0:
+        return np.zeros(weights.size, np.bool_), weights <= room
+    slack = room - int(rising[:least].sum())
+    return weights < int(rising[least]) - slack, weights <= int(rising[least - 1]) + slack

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -32,3 +33,11 @@ def test_dual_bound_is_valid_and_its_sets_bracket_the_capacity(instance):
     assert instance.fits(items[inner])
     assert outer[inner].all()
     assert outer.all() or not instance.fits(items[outer])
+
+
+@given(instances(), st.floats(1e-3, 1e3))
+def test_a_guess_of_the_multiplier_changes_only_the_way_to_the_minimum(instance, guess):
+    problem, items = instance._problem, np.arange(instance.n, dtype=np.int32)
+    rest = items, problem.linear, problem.capacity
+    plain = minimise_dual(problem, network(problem), *rest)[0]
+    assert minimise_dual(problem, network(problem), *rest, guess)[0] == pytest.approx(plain)

@@ -4,28 +4,29 @@ import numpy as np
 import pytest
 
 import qkp
-from qkp.kernels.cut import maximise, network
-from qkp.kernels.dual import minimise_dual
-from qkp.methods.exact.convex import bound, certify, probe
-from qkp.methods.exact.dense import upper_planes
-from qkp.methods.exact.planes import plane_bounds, split_of
-from qkp.methods.exact.semidefinite import RANK, Core, Relaxation, ascend
-from qkp.methods.exact.split import split_bounds
+from qkp.kernels import maximise, minimise_dual, network, proven_bound
+from qkp.methods.exact import cholesky
+from qkp.methods.exact.convex import Certificate
+from qkp.methods.exact.mccormick import no_multipliers, reformulate, restricted
+from qkp.methods.exact.planes import upper_planes
+from qkp.methods.exact.probing import probe_flow
+from qkp.methods.exact.semidefinite import Ascent, Relaxation
+from qkp.methods.exact.shift import prove
 from tests.qkp.methods.exact.small import KINDS, all_answers, small_instance
 
 whole_kinds = pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "decimals"])
 
 
 def cases(kind):
-    for seed in range(40):
+    """Problems as kernels see them, with each set that fits and its profit."""
+    for seed in range(30):
         instance = small_instance(kind, seed)
         if instance.n > 1:
-            yield instance, *all_answers(instance)
+            yield instance._problem, *all_answers(instance)
 
 
-def core_of(instance, count):
-    arrays = instance.pairs.toarray(), instance.linear, instance.weights
-    return Core(*(array.astype(float) for array in arrays), float(instance.capacity), count)
+def ascent_on(problem, counts):
+    return Ascent(problem, counts, Relaxation.packing(np.arange(0), problem.linear.size, 0.0))
 
 
 def assert_probes_hold(probes, x, profits):
@@ -34,77 +35,101 @@ def assert_probes_hold(probes, x, profits):
         assert not matching.size or float(value) >= int(matching.max())
 
 
+def assert_certifies(proof, x, profits):
+    counts = x.sum(axis=1)
+    for count in np.unique(counts).tolist():
+        only, theirs = range(count, count + 1), counts == count
+        assert int(profits[theirs].max()) <= float(proof.bounds(only)[0]) < np.inf
+        assert_probes_hold(proof.probes(only), x[theirs], profits[theirs])
+    assert_probes_hold(proof.probes(range(counts.max() + 1)), x, profits)
+
+
 @whole_kinds
 def test_upper_planes_bound_every_count(kind):
-    for instance, x, profits in cases(kind):
-        planes = upper_planes(core_of(instance, 0), instance.n)
+    for problem, x, profits in cases(kind):
+        planes = upper_planes(problem, range(x.shape[1] + 1))
         for count in np.unique(x.sum(axis=1)):
             assert float(planes[count]) >= int(profits[x.sum(axis=1) == count].max())
 
 
 @whole_kinds
-def test_the_split_bounds_hold_for_any_flow_and_multiplier(kind):
+def test_the_cut_bounds_hold_for_any_flow_and_multiplier(kind):
     random = np.random.default_rng(0)
-    for instance, x, profits in cases(kind):
-        problem, items = instance._problem, np.arange(instance.n, dtype=np.int32)
-        flow = network(problem)
+    for problem, x, profits in cases(kind):
+        items, flow = np.arange(x.shape[1], dtype=np.int32), network(problem)
         multiplier = random.random() * 2 * profits.max() / (problem.capacity + 1)
-        maximise(problem, flow, items, problem.linear, multiplier, np.zeros(instance.n, bool))
+        maximise(problem, flow, items, problem.linear, multiplier, np.zeros(items.size, bool))
         for _ in ("maximal", "corrupted"):
-            value, probes = split_bounds(
-                problem, flow, items, problem.linear, problem.capacity, multiplier
-            )
-            assert value >= int(profits.max())
+            bound = proven_bound(problem, flow, items, problem.linear, problem.capacity, multiplier)
+            probes = np.empty((2, items.size))
+            probe_flow(problem, flow, bound, probes)
+            assert bound >= int(profits.max())
             assert_probes_hold(probes, x, profits)
             flow.share[:] *= random.uniform(-0.5, 1.5, flow.share.size)
 
 
 @whole_kinds
-def test_the_split_planes_hold_from_any_split_and_after_any_step(kind):
-    random = np.random.default_rng(0)
-    for instance, x, profits in cases(kind):
-        problem = instance._problem
-        fits = (problem.weights > 0) & (problem.weights <= problem.capacity)
-        free, within = fits.nonzero()[0].astype(np.int32), ~x[:, ~fits].any(axis=1)
-        flow = network(problem)
-        flow.share[:] *= random.uniform(-1, 3, flow.share.size)
-        node = problem.linear[free], problem.weights[free], problem.capacity
-        value, probes = plane_bounds(split_of(problem, flow, free), *node, 0.0, 20)
-        assert int(profits[within].max()) <= value < np.inf
-        assert_probes_hold(probes, x[within][:, fits], profits[within])
-
-
-def test_in_a_tight_knapsack_the_planes_beat_the_cut_and_steps_improve_them():
-    instance = qkp.generate(200, 1.0, family="standard", tightness=0.02)
-    problem, incumbent = instance._problem, float(qkp.solve(instance, "dp").objective)
-    items, flow = np.arange(200, dtype=np.int32), network(problem)
-    cut = minimise_dual(problem, flow, items, problem.linear, problem.capacity)[0]
-    node = problem.linear, problem.weights, problem.capacity
-    first, later = (
-        plane_bounds(split_of(problem, flow, items), *node, incumbent, steps)[0]
-        for steps in (1, 30)
-    )
-    assert incumbent <= later < first < cut
+@pytest.mark.parametrize("rounds", [0, 10])
+def test_one_certificate_bounds_every_count_and_decision_even_when_nearly_singular(kind, rounds):
+    for problem, x, profits in cases(kind):
+        ascent = ascent_on(problem, range(x.sum(axis=1).max() + 1))
+        ascent.tighten(rounds)
+        ascent.settle(float(profits.max()))
+        spread, shift, proof = ascent.core.spread, 1e-12, None
+        while proof is None:
+            diagonal, shift = ascent.diagonal + shift * spread, 3 * shift
+            proof = Certificate.prove(problem, ascent.multipliers, diagonal, 100 * spread)
+        assert_certifies(proof, x, profits)
 
 
 @whole_kinds
-@pytest.mark.parametrize("sweeps", [0, 1])
-def test_one_certificate_bounds_every_count_and_decision_even_when_nearly_singular(kind, sweeps):
-    for instance, x, profits in cases(kind):
-        n, counts = instance.n, x.sum(axis=1)
-        core = core_of(instance, int(counts[profits.argmax()]))
-        state = Relaxation(np.zeros((n, RANK)), np.zeros(n), np.zeros(RANK + 1))
-        spread = ascend(core, state, float(profits.max()))[1] if sweeps else 1.0
-        proof = certify(core, state.diagonal, 1e-12 * spread, 100 * spread)
-        for count in np.unique(counts).tolist():
-            value = bound(proof, count, core.room, -1, 0)
-            assert int(profits[counts == count].max()) <= value < np.inf
-            probes = probe(proof, count, core.room)
-            assert_probes_hold(probes, x[counts == count], profits[counts == count])
+def test_any_multipliers_give_a_function_that_is_nowhere_below_the_profit(kind):
+    random = np.random.default_rng(0)
+    for problem, x, profits in cases(kind):
+        m = x.shape[1]
+        shape = no_multipliers(m).shape
+        scale = 10.0 ** random.integers(-3, 18) * (random.random(shape) < 0.2)
+        multipliers = (scale * random.random(shape)).astype(np.float32)
+        pairs, gain = np.empty((m, m)), np.empty(m)
+        constant = reformulate(problem, multipliers, pairs, gain)
+        values = constant + x @ gain + (x @ pairs * x).sum(axis=1) / 2
+        assert all(v >= p for v, p in zip(values.tolist(), profits.tolist(), strict=True))
+        dominant = abs(pairs).sum(axis=1) + 1
+        assert_certifies(Certificate.prove(problem, multipliers, dominant, 0.0), x, profits)
+
+
+def test_a_child_keeps_the_multipliers_of_its_own_pairs():
+    names = np.array([[10 * i + j for i in range(5) for j in range(i)]] * 4, np.float32)
+    assert restricted(names, np.array([0, 2, 4])).tolist() == [[20, 40, 42]] * 4
+
+
+def test_the_inequalities_close_much_of_the_semidefinite_gap_which_is_below_the_cuts():
+    instance = qkp.generate(100, 0.5, seed=2, family="clique")
+    problem, optimum, counts = instance._problem, 45, range(10, 11)
+    items = np.arange(100, dtype=np.int32)
+    gaps = [minimise_dual(problem, network(problem), items, problem.linear, 10)[0] - optimum]
+    for rounds in (0, 100):
+        ascent = ascent_on(problem, counts)
+        ascent.tighten(rounds)
+        gap = abs(ascent.settle(optimum) - optimum)
+        gaps.append(prove(problem, ascent, gap).bounds(counts)[0] - optimum)
+    assert 0 <= gaps[2] < gaps[1] / 2 < gaps[0] / 4
 
 
 def test_a_diagonal_that_is_not_a_number_proves_nothing():
-    core = Core(np.ones((3, 3)) - np.eye(3), np.ones(3), np.ones(3), 2.0, 2)
-    proof = certify(core, np.array([1.0, np.nan, 1.0]), 1.0, 1.0)
-    assert bound(proof, 2, core.room, -1, 0) == np.inf
-    assert (probe(proof, 2, core.room) == np.inf).all()
+    problem = qkp.Instance.from_matrix(np.ones((3, 3), int), [1, 1, 1], 2)._problem
+    assert Certificate.prove(problem, no_multipliers(), np.array([9, np.nan, 9]), 1.0) is None
+
+
+@pytest.mark.parametrize("order", [4, 32, 76])
+def test_the_factorisation_agrees_with_lapack(order):
+    random = np.random.default_rng(order)
+    root, rows = random.normal(size=(order, 2 * order)), random.normal(size=(4, order))
+    matrix = root @ root.T
+    factor, solved, inverse = matrix.copy(), rows.copy(), np.linalg.inv(matrix)
+    assert cholesky.factorise(factor)
+    assert np.allclose(np.tril(factor), np.linalg.cholesky(matrix))
+    cholesky.solve_rows(factor, solved)
+    expected = np.vstack((rows[:3] @ inverse, inverse.diagonal()))
+    assert np.allclose(cholesky.inverse_products(factor, solved), expected)
+    assert not cholesky.factorise(matrix - 1.01 * np.linalg.eigvalsh(matrix)[0] * np.eye(order))

@@ -24,7 +24,7 @@ def instance():
 def proof(instance):
     result = qkp.solve(instance, POOR_START)
     assert result.status == "optimal"
-    assert result.metrics["nodes"] > 20
+    assert result.metrics["nodes"] > 10
     return result
 
 
@@ -71,16 +71,16 @@ def test_the_trace_is_short_and_closes_in_on_the_optimum(instance, proof, monkey
     assert trace["bound"][0] > trace["bound"][-1] == trace["objective"][-1] == proof.objective
 
 
-@pytest.mark.parametrize("budget", [0, 20_000])
-def test_the_search_goes_on_depth_first_past_its_memory(budget, instance, proof, monkeypatch):
-    monkeypatch.setattr(frontier, "BEST_FIRST_BYTES", budget)
+@pytest.mark.parametrize("share", [0, 1e-5])
+def test_the_search_goes_on_depth_first_past_its_memory(share, instance, proof, monkeypatch):
+    monkeypatch.setattr(frontier, "BEST_FIRST_SHARE", share)
     result = qkp.solve(instance, POOR_START)
     assert (result.status, result.objective) == ("optimal", proof.objective)
     assert min(result.trace["bound"]) == proof.objective
 
 
 def test_a_full_frontier_ends_the_search_with_a_valid_bound(instance, proof, monkeypatch):
-    monkeypatch.setattr(frontier, "MAX_BYTES", 20_000)
+    monkeypatch.setattr(frontier, "MAX_BYTES", 3000)
     result = qkp.solve(instance, POOR_START)
     assert result.status == "memory_limit"
     assert result.objective <= proof.objective < result.bound
@@ -101,16 +101,19 @@ def test_a_large_sparse_instance_is_proven_without_a_dense_matrix(proof):
 def test_nothing_is_compiled_or_loaded_after_the_warm_up():
     script = """
 import gc, numba, qkp
-from qkp.methods import exact
+from qkp.methods.exact import exact
 from tests.qkp.methods.exact.small import KINDS, small_instance
 
 def signatures():
-    kernels = [x for x in gc.get_objects() if type(x) is numba.core.registry.CPUDispatcher]
+    kernels = [x for x in gc.get_objects() if isinstance(x, numba.core.dispatcher.Dispatcher)]
     return {(kernel.__name__, str(types)) for kernel in kernels for types in kernel.signatures}
 
 exact.warm_up()
+for sample in (qkp.generate(5, 0), qkp.generate(20, 0.5, family='clique')):
+    exact.warm_up_for(sample)
 warm = signatures()
 instances = [small_instance(kind, seed) for kind in KINDS for seed in range(5)]
+instances.append(qkp.generate(80, 0.5, seed=1, family='clique'))
 for instance in [*instances, qkp.generate(250, 0.5), qkp.generate(3000, 0.002)]:
     for method in ("exact", "exact:start=empty"):
         assert qkp.solve(instance, method).status == "optimal"

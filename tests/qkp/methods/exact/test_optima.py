@@ -4,10 +4,9 @@ import numpy as np
 import pytest
 
 import qkp
-from qkp.methods.exact import sparse
+from qkp.methods.exact import dense, search, sparse
 from qkp.methods.exact.exact import QUICK_NODES
 from qkp.methods.exact.incumbent import Incumbent
-from qkp.methods.exact.search import Search
 from qkp.problem import DECIMAL_TOLERANCE
 from tests.qkp.methods.exact.small import KINDS, all_answers, small_instance
 
@@ -17,6 +16,9 @@ kinds = pytest.mark.parametrize("kind", KINDS)
 
 def assert_proves(instance, optimum, method):
     result = qkp.solve(instance, method)
+    if instance._profit_error and not optimum:  # no relative gap can hold the rounding
+        assert result.objective == 0 <= result.bound < 1e-12
+        return
     assert result.status == "optimal", (instance, result.message)
     if instance.integral:
         assert result.objective == result.bound == optimum
@@ -26,8 +28,10 @@ def assert_proves(instance, optimum, method):
 
 
 @kinds
-def test_agrees_with_brute_force_from_both_starts(kind):
-    for seed in range(300):
+@pytest.mark.parametrize("few_items", [0, 5, search.FEW_ITEMS])
+def test_agrees_with_brute_force_from_both_starts(kind, few_items, monkeypatch):
+    monkeypatch.setattr(search, "FEW_ITEMS", few_items)
+    for seed in range(40 * few_items, 40 * few_items + 40):
         instance = small_instance(kind, seed)
         optimum = all_answers(instance)[1].max().item()
         for method in STARTS:
@@ -35,28 +39,51 @@ def test_agrees_with_brute_force_from_both_starts(kind):
 
 
 @kinds
-@pytest.mark.parametrize("bounds", ["cut", "planes", "convex"])
-def test_each_family_of_bounds_alone_finds_the_optimum_from_the_runner_up(
-    kind, bounds, monkeypatch
-):
+@pytest.mark.parametrize("bounds", ["cut", "convex", "McCormick"])
+@pytest.mark.parametrize("start", ["empty", "runner-up"])
+def test_each_family_of_bounds_alone_finds_the_optimum(kind, bounds, start, monkeypatch):
     """The runner-up fixes as much as a wrong answer can, and only a leaf may replace it."""
     monkeypatch.setattr(Incumbent, "offer_rounded", lambda *_: None)
-    monkeypatch.setattr(sparse, "TIGHT_ROOM", 1 if bounds == "planes" else 0)
-    if bounds != "convex":
-        monkeypatch.setattr(sparse, "split_on_count", lambda *_: None)
+    monkeypatch.setattr(search, "FEW_ITEMS", 0)
+    if bounds == "cut":
+        monkeypatch.setattr(sparse, "first_convex_step", lambda *_: None)
     else:
         monkeypatch.setattr(sparse, "shrinks", lambda *_: False)
-        monkeypatch.setattr("qkp.methods.exact.dense.TOLERATED_GAP", 1e100)
-    for seed in range(300, 400):
+        monkeypatch.setattr(dense, "TOLERATED_GAP", 1e100)
+    if bounds == "McCormick":
+        monkeypatch.setattr(dense, "MCCORMICK_ITEMS", range(100))
+        monkeypatch.setattr(dense, "DEEP_GAP", -np.inf)
+    for seed in range(300, 310 if start == "empty" else 340):
         instance = small_instance(kind, seed)
         x, profits = all_answers(instance)
-        runner_up = x[np.where(profits < profits.max(), profits, -1).argmax()].nonzero()[0]
-        search = Search(instance._problem, tolerance=0)
-        search.offer(runner_up)
-        search.run()
-        found = instance.objective(search.best.items)
-        assert search.bound == search.best.profit
+        tree = search.Search(instance, memory=2**30)
+        if start == "runner-up":
+            tree.offer(x[np.where(profits < profits.max(), profits, -1).argmax()].nonzero()[0])
+        tree.run()
+        found = instance.objective(tree.best.items)
+        assert tree.proven
         assert found == (profits.max() if instance.integral else pytest.approx(profits.max()))
+
+
+def test_an_ascent_that_breaks_down_hands_its_node_back_to_the_cut(monkeypatch):
+    instance = qkp.generate(40, 0.8, seed=1)
+    optimum = qkp.solve(instance, "exact").objective
+    monkeypatch.setattr(dense, "_relax", lambda *_: np.nan)
+    assert_proves(instance, optimum, "exact:start=empty")
+
+
+def test_threads_prove_the_same_optimum_and_one_thread_repeats_itself():
+    instance = qkp.generate(220, 0.25, seed=3, family="standard", tightness=0.3)
+    first, again, shared = (qkp.solve(instance, STARTS[1], threads=count) for count in (1, 1, 3))
+    assert (first.items, first.metrics) == (again.items, again.metrics)
+    assert (shared.status, shared.objective) == ("optimal", first.objective)
+    assert shared.trace["bound"] == sorted(shared.trace["bound"], reverse=True)
+
+
+def test_a_failure_in_one_thread_ends_them_all(monkeypatch):
+    monkeypatch.setattr(search, "expand_convex", lambda *_: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        search.Search(qkp.generate(150, 0.5), memory=2**30, threads=3).run()
 
 
 @pytest.mark.parametrize(
@@ -81,9 +108,9 @@ def test_proves_the_published_optima_of_the_standard_collection(method, shared_d
         assert_proves(qkp.read(path), int(published[path.stem]), method)
 
 
-def test_a_long_search_turns_to_the_full_heuristic():
+def test_a_planted_clique_is_proven_as_soon_as_it_is_found():
     instance = qkp.generate(200, 0.5, seed=1, family="clique")
-    result = qkp.solve(instance, "exact", time_limit=60)
+    result = qkp.solve(instance, "exact", time_limit=20)
     assert (result.status, result.objective) == ("optimal", 14 * 13 // 2)
     assert result.metrics["nodes"] <= QUICK_NODES
 

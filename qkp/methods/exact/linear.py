@@ -1,0 +1,147 @@
+"""Knapsacks without pairs, by dynamic programming.
+
+A list of undominated states grows outward from the greedy answer, as in Pisinger's minknap, and
+the LP bound thins it. Where that list turns dense, Bellman's table is quicker, and takes over.
+"""
+
+import math
+from itertools import zip_longest
+
+import numpy as np
+
+from qkp.kernels import ROUNDING, in_place, must_stop
+from qkp.methods.exact.subproblem import how_many_fit
+from qkp.problem import Ints, Mask, Problem
+
+CELLS_PER_STATE = 32  # a state costs about 15 cells, so a list that is given up adds half the time
+TRAIL = 32  # a state holds this many decisions, and above them its place at the last checkpoint
+STATE_BYTES = 3 * 3 * 8  # its three numbers, and room for two successors
+
+
+def solve_linear(problem: Problem, known: int, memory: int) -> tuple[Ints, bool]:
+    """The best items found, and whether no answer is worth more than both they and `known`."""
+    profits, weights, room = problem.linear, problem.weights, problem.capacity
+    free_of_charge = np.flatnonzero(weights == 0)
+    items = np.flatnonzero((profits > 0) & (weights > 0) & (weights <= room))
+    items = items[np.argsort(-profits[items] / weights[items], kind="stable")]
+    unit = int(np.gcd.reduce(weights[items])) or 1
+    known -= int(profits[free_of_charge].sum())
+    profits, weights, room = profits[items], weights[items] // unit, room // unit
+
+    cells = items.size * (room + 1)
+    table_fits = cells // 8 + 17 * room <= memory
+    patience = cells / CELLS_PER_STATE if table_fits else math.inf
+    chosen, optimal = _by_list(profits, weights, room, known, patience, memory)
+    if not optimal and table_fits and (exact := _by_table(profits, weights, room)) is not None:
+        chosen, optimal = exact, True
+    return np.concatenate((free_of_charge, items[chosen])), optimal
+
+
+def _by_list(
+    profits: Ints, weights: Ints, room: int, known: int, patience: float, memory: int
+) -> tuple[Mask, bool]:
+    """Give up after `patience` states. The items are in falling order of profit per weight.
+
+    That order and the LP bound are wrong by a few roundings of the total profit at most.
+    """
+    greedy = how_many_fit(weights, room)
+    ratios = [math.inf, *(profits / weights).tolist(), 0.0]
+    margin = 2 * ROUNDING * int(profits.sum())
+    sides = zip_longest(range(greedy, profits.size), range(greedy - 1, -1, -1))
+    turns = [item for both in sides for item in both if item is not None]
+    states = np.array([[weights[:greedy].sum(), profits[:greedy].sum(), 0]])
+    best, best_turn, best_trail = max(known, int(states[0, 1])), -1, 0
+    checkpoints, first, end = [], greedy, greedy
+    for turn, item in enumerate(turns):
+        patience -= len(states)
+        if not states.size or patience < 0 or len(states) * STATE_BYTES > memory or must_stop():
+            break
+        if turn % TRAIL == 0:
+            checkpoints.append(states[:, 2].copy())
+            memory -= checkpoints[-1].nbytes
+            states[:, 2] = np.arange(len(states)) << TRAIL
+        first, end, sign = min(first, item), max(end, item + 1), 1 if item >= greedy else -1
+        step = sign * int(weights[item]), sign * int(profits[item]), 1 << turn % TRAIL
+        merged = np.empty((2 * len(states), 3), np.int64)
+        size, found, trail = _merge(
+            states, *step, room, ratios[end + 1], ratios[first], margin, best, merged
+        )
+        states = merged[:size]
+        if found > best:
+            best, best_turn, best_trail = found, turn, trail
+
+    chosen = np.arange(profits.size) < greedy
+    for turn in range(best_turn, -1, -1):
+        chosen[turns[turn]] ^= bool(best_trail >> turn % TRAIL & 1)
+        if turn % TRAIL == 0:
+            best_trail = int(checkpoints[turn // TRAIL][best_trail >> TRAIL])
+    return chosen, not states.size or end - first == profits.size
+
+
+@in_place
+def _merge(
+    states: Ints,
+    weight: int,
+    profit: int,
+    decision: int,
+    room: int,
+    adding: float,
+    dropping: float,
+    margin: float,
+    best: int,
+    merged: Ints,
+) -> tuple[int, int, int]:
+    """Merge the states, rows of weight, profit and trail, with those that also take one step.
+
+    Keeps the undominated ones that could beat `best`, if further weight earns `adding` and shedding
+    it costs `dropping`. Returns their number, the new best profit and its trail.
+    """
+    count = len(states)
+    stay = step = size = best_trail = 0
+    highest = -1
+    for _ in range(2 * count):
+        steps = stay == count or (step < count and states[step, 0] + weight < states[stay, 0])
+        source = np.uint64(step if steps else stay)
+        step, stay = step + steps, stay + 1 - steps
+        w, p = states[source, 0] + steps * weight, states[source, 1] + steps * profit
+        if p > highest:
+            highest, trail = p, states[source, 2] + steps * decision
+            if p > best and w <= room:
+                best, best_trail = p, trail
+            if (room - w) * (adding if w <= room else dropping) + margin >= best + 1 - p:
+                size -= size > 0 and merged[size - 1, 0] == w
+                merged[size, 0], merged[size, 1], merged[size, 2] = w, p, trail
+                size += 1
+    return size, best, best_trail
+
+
+def _by_table(profits: Ints, weights: Ints, room: int) -> Mask | None:
+    """O(items * room), with one bit for each decision. None if the clock stops it."""
+    old, new = np.zeros((2, room + 1), np.int64)
+    taken, decisions = np.empty(room + 1, np.bool_), []
+    for profit, weight in zip(profits.tolist(), weights.tolist(), strict=True):
+        if must_stop():
+            return None
+        new[:weight] = old[:weight]
+        _add_item(old[weight:], old[:-weight], profit, new[weight:], taken[weight:])
+        decisions.append(np.packbits(taken[weight:], bitorder="little"))
+        old, new = new, old
+    chosen = np.zeros(profits.size, np.bool_)
+    for item in reversed(range(profits.size)):
+        left = room - int(weights[item])
+        if left >= 0 and decisions[item][left >> 3] >> (left & 7) & 1:
+            chosen[item], room = True, left
+    return chosen
+
+
+@in_place
+def _add_item(without: Ints, before: Ints, profit: int, best: Ints, taken: Mask) -> None:
+    for cell in range(best.size):
+        left, packed = without[cell], before[cell] + profit
+        best[cell], taken[cell] = packed if packed > left else left, packed > left
+
+
+def warm_up_linear() -> None:
+    profits, weights = np.array([3, 2]), np.array([2, 2])
+    _by_list(profits, weights, 3, 0, math.inf, 2**20)
+    _by_table(profits, weights, 3)

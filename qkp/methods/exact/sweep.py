@@ -1,0 +1,165 @@
+"""One sweep of coordinate ascent on the semidefinite relaxation: see `semidefinite.py`."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from qkp.kernels import helper, vectorised
+from qkp.methods.exact.mccormick import Singles
+from qkp.problem import Floats, Ints
+
+LEAST_RESPONSE = 0.02  # added to x (1 - x), so that the penalties stay finite at a vertex
+HALVINGS = 16  # of a logarithm: they place the target within a thousandth of the ball's surface
+TINY = 1e-100  # keeps a length that is divided by above zero
+_MULTIPLIER, _INCREMENT = 6364136223846793005, 1442695040888963407  # of Knuth's MMIX generator
+
+
+class Core(NamedTuple):
+    """Choose within `radius` of `count` items, and within `room`."""
+
+    pairs: Singles  # rows are padded with zeros, as those of the points are
+    gain: Floats
+    weights: Ints
+    room: float
+    count: float
+    radius: float
+    mean: float  # of the pair profits
+    spread: float  # their standard deviation
+
+
+@vectorised
+def sweep(
+    core: Core,
+    points: Singles,
+    diagonal: Floats,
+    prices: Floats,
+    scratch: Floats,
+    heat: float,
+    random: int,
+    moving: bool,
+) -> tuple[float, float]:
+    """Move each point to its best place, and then the prices. O(rank * items**2).
+
+    Returns the Lagrangian, which is only right if nothing is `moving`, and the size of the moves
+    in units of profit. `heat` adds noise to the forces, from the seed `random`.
+    """
+    pairs, gain, weights, _, _, _, mean, spread = core
+    rank, width = points.shape
+    force, following, excess, push = scratch[0], scratch[1], scratch[2], scratch[3]
+    for r in range(rank):
+        height = -core.count * (r == 0)
+        for j in range(width):
+            height += points[r, j]
+        excess[r] = height
+    value, penalty, weight_penalty, centre, overweight = _penalties(
+        core, points, diagonal, prices, excess, push
+    )
+    change = 0.0
+    for i in range(gain.size):
+        if i & 1:
+            for r in range(rank):
+                force[r] = following[r]
+        else:  # two items by four coordinates fill the registers, and halve the reading
+            next_item = np.uint64(min(i + 1, gain.size - 1))
+            for r in range(0, rank, 4):
+                a0 = a1 = a2 = a3 = b0 = b1 = b2 = b3 = np.float32(0)
+                for j in range(width):
+                    a, b = pairs[i, j], pairs[next_item, j]
+                    p0, p1 = points[r, j], points[r + 1, j]
+                    p2, p3 = points[r + 2, j], points[r + 3, j]
+                    a0, a1, a2, a3 = a0 + a * p0, a1 + a * p1, a2 + a * p2, a3 + a * p3
+                    b0, b1, b2, b3 = b0 + b * p0, b1 + b * p1, b2 + b * p2, b3 + b * p3
+                force[r], force[r + 1], force[r + 2], force[r + 3] = a0, a1, a2, a3
+                following[r], following[r + 1], following[r + 2] = b0, b1, b2
+                following[r + 3] = b3
+        x = np.float64(points[0, i])
+        if not moving:
+            value += gain[i] * x
+            for r in range(rank):
+                value += force[r] * points[r, i] / 2
+            continue
+
+        offset = weights[i] - centre
+        inertia = penalty + mean + weight_penalty * offset * offset
+        weight_price = max(prices[0] + weight_penalty * overweight, 0.0)
+        force[0] += gain[i] - weight_price * offset - prices[0] * centre - inertia / 2
+        noise = heat * np.sqrt(spread * (abs(diagonal[i]) + spread)) * 2.0**-63
+        strength = TINY
+        for r in range(rank):
+            random = random * _MULTIPLIER + _INCREMENT
+            force[r] += inertia * points[r, i] - push[r] - (penalty + mean) * excess[r]
+            force[r] += noise * random * (r > 0)
+            strength += force[r] * force[r]
+        strength = np.sqrt(strength)
+        diagonal[i] = strength - inertia / 2
+        force[0] += strength  # the sphere's centre is e / 2
+        tie = pairs[i, i | 1]
+        for r in range(rank):
+            move = force[r] * (0.5 / strength) - points[r, i]
+            points[r, i] += move
+            excess[r] += move
+            following[r] += tie * move
+            change += strength * move * move
+        overweight += offset * (points[0, i] - x)
+
+    if moving:
+        rise = max(weight_penalty * overweight, -prices[0])
+        prices[0] += rise
+        prices[1] -= rise * centre
+        change += rise * rise / weight_penalty
+        for r in range(rank):
+            prices[r + 1] += penalty * excess[r]
+            change += (penalty + mean) * excess[r] * excess[r]
+    return value, change
+
+
+@helper
+def _penalties(
+    core: Core, points: Singles, diagonal: Floats, prices: Floats, excess: Floats, push: Floats
+) -> tuple[float, float, float, float, float]:
+    """Set up the augmented Lagrangian of the count and the capacity for one sweep.
+
+    The points' sum is drawn to a target in the ball that the counts span. `excess`, its offset from
+    the ball's centre, becomes that from the target. `push` is set to the ball's force on a point.
+
+    Returns the rows' part of the Lagrangian, their two penalties, the centre and the overweight.
+    The penalties are inverse to how readily the points respond. The centre is the typical weight
+    of a responsive item: measuring weights from it keeps the rows from pulling against each other.
+    """
+    _, _, weights, room, _, radius, mean, spread = core
+    total = first = second = 0.0
+    overweight = -room
+    for i in range(diagonal.size):
+        x, weight = np.float64(points[0, i]), float(weights[i])
+        response = (abs(x * (1 - x)) + LEAST_RESPONSE) / (abs(diagonal[i]) + spread)
+        total, first = total + response, first + response * weight
+        second, overweight = second + response * weight * weight, overweight + weight * x
+    centre, penalty = first / total, 1 / total
+    weight_penalty = 1 / (second - centre * first + 1e-9 * (second + total))  # weights may be equal
+
+    value = mean * radius * radius / 2 - prices[0] * overweight
+    across = price_norm = TINY
+    for r in range(len(points)):
+        value -= (prices[r + 1] + mean * excess[r] / 2) * excess[r]
+        push[r] = prices[r + 1] + penalty * excess[r]
+        across += push[r] * push[r] * (r > 0)
+        price_norm += prices[r + 1] * prices[r + 1]
+
+    # Along e the target also feels the capacity, if that binds. Stiffen it until it is in the ball.
+    bound = push[0] + weight_penalty * centre * (centre * excess[0] - overweight)
+    loose = push[0] + prices[0] * centre
+    low, high = penalty, penalty + (np.sqrt(across) + abs(bound) + abs(loose)) / max(radius, 0.5)
+    along = 0.0
+    for _ in range(HALVINGS):
+        middle = np.sqrt(low * high)
+        along = min(bound / (middle + weight_penalty * centre * centre), loose / middle)
+        if along * along + across / (middle * middle) > radius * radius:
+            low = middle
+        else:
+            high = middle
+    for r in range(len(points)):
+        target = (push[r] / high if r else along) * (radius > 0)
+        excess[r] -= target
+        push[r] = prices[r + 1] + mean * target
+    value += radius * np.sqrt(price_norm)
+    return value, penalty, weight_penalty, centre, overweight - centre * excess[0]

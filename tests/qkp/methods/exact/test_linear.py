@@ -1,0 +1,55 @@
+import math
+
+import numpy as np
+import pytest
+
+import qkp
+from qkp.methods.exact import linear
+from tests.qkp.methods.exact.small import KINDS, all_answers, small_instance
+
+
+def knapsack(profits, weights, capacity):
+    items = np.arange(len(weights))
+    return qkp.Instance.from_pairs(items, items, profits, weights, capacity)
+
+
+def bellman(instance):
+    table = np.zeros(instance.capacity + 1, int)
+    for profit, weight in zip(instance.linear, instance.weights, strict=True):
+        table[weight:] = np.maximum(table[weight:], table[:-weight] + profit)
+    return table[-1]
+
+
+@pytest.fixture(params=["list", "table"])
+def program(request, monkeypatch):
+    monkeypatch.setattr(linear, "CELLS_PER_STATE", 1e-9 if request.param == "list" else math.inf)
+
+
+@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "decimals"])
+def test_agrees_with_brute_force(kind, program):
+    for seed in range(40):
+        drawn = small_instance(kind, seed)
+        instance = knapsack(drawn.linear, drawn.weights, drawn.capacity)
+        result = qkp.solve(instance, "exact:start=empty")
+        assert (result.status, result.objective) == ("optimal", all_answers(instance)[1].max())
+
+
+@pytest.mark.parametrize("noise", [0, 3, 200])
+def test_correlated_items_are_proven_without_a_node(noise, program, monkeypatch):
+    monkeypatch.setattr(linear, "TRAIL", 5)  # so that the answer is traced through checkpoints
+    random = np.random.default_rng(noise)
+    for _ in range(5):
+        weights = random.integers(1, 300, 150)
+        profits = weights + 30 + random.integers(0, noise + 1, 150)
+        instance = knapsack(profits, weights, weights.sum() // 3)
+        result = qkp.solve(instance, "exact")
+        assert (result.status, result.objective) == ("optimal", bellman(instance))
+        assert result.metrics["nodes"] == 0
+
+
+def test_without_memory_it_claims_no_proof_and_its_answer_fits():
+    weights = np.random.default_rng(0).integers(10**6, 10**7, 60)
+    instance = knapsack(weights, weights, weights.sum() // 2)
+    items, optimal = linear.solve_linear(instance._problem, known=0, memory=10_000)
+    assert not optimal
+    assert 0.9 * instance.capacity < instance.weight(items) <= instance.capacity
