@@ -12,8 +12,8 @@ from contextlib import ExitStack
 from typing import Any
 
 import ray
-from ray import _raylet
 from ray._private import services
+from ray._raylet import persist_port  # type: ignore[attr-defined]
 from ray.job_config import JobConfig
 
 _AGENT_PORTS = (
@@ -57,7 +57,7 @@ def bear_with_slow_agents() -> Callable[[], None]:
             for name in _AGENT_PORTS:
                 probe = held.enter_context(socket.create_server(("127.0.0.1", 0)))
                 options[name] = probe.getsockname()[1]
-                _raylet.persist_port(given["session_dir"], given["node_id"], name, options[name])
+                persist_port(given["session_dir"], given["node_id"], name, options[name])
         return start(*arguments, **options)
 
     services.start_raylet = start_with_ports
