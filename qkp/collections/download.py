@@ -16,7 +16,7 @@ from urllib.parse import unquote, urljoin, urlsplit
 
 from qkp.collections.collection import Graph
 from qkp.io import read_all, save, write
-from qkp.problem import InputError, needing
+from qkp.problem import InputError, Number, needing
 
 _LARGEST_FILE = 64 * 2**20  # far above any public file in any format; larger ones are not opened
 _DEEPEST_LISTING = 20  # a server may follow a link that leads back to its own folder
@@ -36,7 +36,7 @@ class Download:
         self._by_hash: dict[str, list[Graph]] = defaultdict(list)
         for graph in self.missing.values():
             self._by_hash[graph.sha256].append(graph)
-        self._by_content = {
+        self._by_content: dict[tuple[str, Number], Graph] = {
             (graph.digest, capacity): graph
             for graph in self.missing.values()
             for capacity in graph.published
@@ -57,7 +57,7 @@ class Download:
             url = graph.collection.url(graph.name)
             with _fetched(url, graph.sha256) as path:
                 if path is None:
-                    raise InputError(f"cannot download {url}: the server no longer has it")
+                    raise InputError(f"cannot download {url}: the server lacks it, or refuses it")
                 self._offer(path, url)
 
     def from_folder(self, folder: Path) -> None:
@@ -162,8 +162,8 @@ def _listed_below(url: str, depth: int = 0) -> Iterator[str]:
 def _fetched(url: str, known_hash: str | None = None) -> Iterator[Path | None]:
     """A temporary copy of what is at `url`, or None if the server has nothing there."""
     with needing("downloading a collection"):
-        import pooch
-        from requests import HTTPError, RequestException
+        import pooch  # type: ignore[import-untyped]
+        from requests import RequestException
 
     pooch.get_logger().setLevel(logging.WARNING)
     name = re.sub(r"[^\w.-]", "_", url.rpartition("/")[2])[-100:] or "index"
@@ -173,8 +173,7 @@ def _fetched(url: str, known_hash: str | None = None) -> Iterator[Path | None]:
         try:
             path = Path(pooch.retrieve(url, known_hash, name, folder, downloader=downloader))
         except RequestException as error:
-            absent = isinstance(error, HTTPError) and error.response.status_code in (403, 404)
-            if not absent:
+            if error.response is None or error.response.status_code not in (403, 404):
                 raise InputError(f"cannot download {url}: {_first_cause(error)}") from None
         except ValueError:
             raise InputError(

@@ -33,12 +33,12 @@ def with_own_values(cases: list[Case], path: Path, remarks: list[str]) -> list[C
     own: dict[str, KnownValue] = {}
     unmatched = []
     for line in _lines(path):
-        if (case := _meant(line, list(named[line.instance].values()))) is None:
+        if (meant := _meant(line, list(named[line.instance].values()))) is None:
             unmatched.append(line)
-        elif own.setdefault(case.name, line.known).value != line.known.value:
-            raise InputError(f"{line.place}: {case.name} already has another value")
-        elif case.known and case.known.value - case.known.tolerance > _most(line.known):
-            remarks.append(f"{line.place}: a better value, {case.known.value}, is known")
+        elif own.setdefault(meant.name, line.known).value != line.known.value:
+            raise InputError(f"{line.place}: {meant.name} already has another value")
+        elif meant.known and meant.known.value - meant.known.tolerance > _most(line.known):
+            remarks.append(f"{line.place}: a better value, {meant.known.value}, is known")
     if not own:
         theirs = f"it names {_shown(unmatched[0])}" if unmatched else "it has no values"
         raise InputError(

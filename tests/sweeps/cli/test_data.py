@@ -99,7 +99,7 @@ def test_a_wrong_hash_is_refused_and_what_came_before_is_kept(server, command):
 
 def test_a_file_that_is_gone_or_a_server_that_is_down_is_named(server, command):
     (server.root / "toy" / "toy_0.txt").unlink()
-    assert "toy_0.txt: the server no longer" in command("data", "get", "toy", status=2)
+    assert "toy_0.txt: the server lacks it" in command("data", "get", "toy", status=2)
     server.shutdown()
     server.server_close()
     assert "Connection refused" in command("data", "get", "toy", status=2)
