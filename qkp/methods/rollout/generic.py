@@ -13,7 +13,24 @@ Action = TypeVar("Action")
 
 
 class DecisionProblem(Protocol[State, Action]):
-    """A maximisation that is solved by a finite sequence of decisions."""
+    """A maximisation that is solved by a finite sequence of decisions.
+
+    Any object with these three methods is one: it need not inherit from this class.
+
+    Examples
+    --------
+    >>> class TwoDigits:
+    ...     def actions(self, digits):
+    ...         return range(10) if len(digits) < 2 else ()
+    ...
+    ...     def after(self, digits, digit):
+    ...         return (*digits, digit)
+    ...
+    ...     def value(self, digits):
+    ...         return digits[0] - digits[1]
+    >>> qkp.rollout(TwoDigits(), start=(), policy=lambda digits: 5).state
+    (9, 0)
+    """
 
     def actions(self, state: State, /) -> Iterable[Action]:
         """The decisions to try in `state`. A state with none is final."""
@@ -27,7 +44,22 @@ class DecisionProblem(Protocol[State, Action]):
 
 @dataclass(frozen=True)
 class Trajectory(Generic[State, Action]):
-    """The actions that lead from the start to the final `state`, and that state's value."""
+    """A solution of a `DecisionProblem`, as `rollout` returns it.
+
+    Attributes
+    ----------
+    actions
+        The decisions, from the start on.
+    state
+        The final state that they lead to.
+    value
+        That state's objective.
+
+    Examples
+    --------
+    >>> qkp.Trajectory(actions=(9, 0), state=(9, 0), value=9).value
+    9
+    """
 
     actions: tuple[Action, ...]
     state: State
@@ -42,11 +74,42 @@ def rollout(
     lookahead: int = 1,
     time_limit: float | None = None,
 ) -> Trajectory[State, Action]:
-    """Improve on `policy`, which chooses an action in any state that is not final.
+    """Improve on a base policy for any problem that is solved by a sequence of decisions.
 
     Each step tries every sequence of `lookahead` actions, lets the policy complete it, and takes
     the next action of the best trajectory seen so far. So the result is never worse than the
-    policy alone. The time limit, in seconds, is checked between completions.
+    policy alone.
+
+    Parameters
+    ----------
+    problem
+        Gives the actions of a state, the state after an action, and the value of a final state.
+    start
+        The first state.
+    policy
+        Chooses an action in any state that is not final.
+    lookahead
+        The length of the sequences that are tried.
+    time_limit
+        Seconds. It is checked between completions.
+
+    Returns
+    -------
+    Trajectory
+        The best that was seen.
+
+    Examples
+    --------
+    Split 10 into whole parts with the largest product. Always taking 2 reaches only 32.
+
+    >>> import math, types
+    >>> splitting = types.SimpleNamespace(
+    ...     actions=lambda parts: range(1, 11 - sum(parts)),
+    ...     after=lambda parts, part: (*parts, part),
+    ...     value=math.prod,
+    ... )
+    >>> qkp.rollout(splitting, (), lambda parts: min(2, 10 - sum(parts)), lookahead=2).value
+    36
     """
     if not isinstance(lookahead, Integral) or lookahead < 1:
         raise InputError(f"the lookahead must be a whole number, 1 or more, not {lookahead!r}")

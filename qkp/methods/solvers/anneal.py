@@ -75,8 +75,12 @@ def availability() -> str | None:
     return missing("anneal", "anneal", "dimod", "dwave.samplers")
 
 
-def warm_up_for(instance: Instance, **_: Parameter) -> None:
+def warm_up(**_: Parameter) -> None:
     process_for("dwave").warm_up("anneal", partial(_anneal, 0, 1, _PENALTIES, {}))
+
+
+def warm_up_for(instance: Instance, **_: Parameter) -> None:
+    warm_up()  # this thread may have no process yet, or its last one was ended
 
 
 def _anneal(
