@@ -1,10 +1,12 @@
 """Simulated annealing, for a dense graph whose items all weigh the same.
 
 There no item stands out by its ratio, and good packings may share few items, so a small core around
-one of them is a trap. Annealing melts the packing and lets another form.
+one of them is a trap. Annealing melts the packing and lets another form, and a memetic
+search recombines the results.
 """
 
 from collections.abc import Iterator
+from operator import itemgetter
 
 import numpy as np
 
@@ -16,12 +18,13 @@ from qkp.problem import Floats, Items, Problem
 
 _MAX_ITEMS = 4096  # the core's two matrices then take 100 MB
 _MIN_DENSITY = 1 / 16  # below it, a flip would mostly add zeros
-# Schedules, as flips per sweep and packed item. Random graphs freeze at about 0.3.
-_QUICK, _SLOW = np.linspace(0.7, 0.1, 16), np.linspace(0.45, 0.05, 16)
-_QUICK_RUNS, _SLOW_RUNS = 6, 3  # in turn; they take about the same time
-_PROMISING = 0.4  # the share of items that slow runs get: they lose little and flip much faster
-_SWEEPS, _SLOWER = 50, 6  # per step of a quick run at first, and the factor for a slow run
-_GROWTH = 1.25  # of the sweeps with each turn: slow runs find more, and quick ones find it sooner
+# Schedules, as flips per sweep and packed item. The first melts any packing of a random graph.
+_FOUNDER, _CHILD = np.linspace(0.7, 0.1, 16), np.linspace(0.4, 0.06, 16)
+_SWEEPS = 30  # per step of a founder, and twice that for a child: recombining pays more than waiting
+_GROWTH = 1.1  # of the sweeps with each population, so that a long run reaches what short ones miss
+_POPULATION = 8  # it settles in one basin whatever its size, so many small ones do better
+_PATIENCE = 10  # children without a new best, by when it has settled
+_CHILD_CORE = 0.3  # the share of the items that a child may move; more found nothing better
 _ITEMS_PER_POLISHED = 8  # tabu search on this part takes a few percent of a run's time
 
 
@@ -37,19 +40,29 @@ def default_work(problem: Problem) -> float:
 
 
 def anneals(search: Search) -> Iterator[None]:
-    """Quick runs on all items, then slow ones on those in doubt by the mean gain of the results."""
-    sweeps, runs, total_gain = float(_SWEEPS), 0, np.zeros(search.n)
-    narrow = max(int(_PROMISING * min(search.n, _MAX_ITEMS)), 2)
+    """Evolve one population after another. A member is kept as its profit and its gains.
+
+    A child is annealed on the items that are in doubt by its parents' mean gain, and replaces the
+    worse parent if it is better.
+    """
+    sweeps, size = float(_SWEEPS), max(int(_CHILD_CORE * min(search.n, _MAX_ITEMS)), LANES)
     while True:
         items, core, _ = search.core(_MAX_ITEMS)
-        chain = Chain(core, search.random)
-        for _ in range(_QUICK_RUNS):
-            yield from _anneal(search, items, chain, _QUICK, int(sweeps))
-            runs, total_gain = runs + 1, total_gain + search.current.gain
-        for _ in range(_SLOW_RUNS):
-            items, core, _ = search.core(narrow, gain=(total_gain / runs).astype(np.int64))
+        founders, members = Chain(core, search.random), []
+        for _ in range(_POPULATION):
+            yield from _anneal(search, items, founders, _FOUNDER, int(sweeps))
+            members.append((search.profit, search.current.gain.copy()))
+        stalled = 0
+        while stalled < _PATIENCE:
+            members.sort(key=itemgetter(0))
+            worse, better = sorted(search.random.permutation(_POPULATION)[:2])
+            doubtful, core, _ = search.core(size, gain=(members[worse][1] + members[better][1]) // 2)
             chain = Chain(core, search.random)
-            yield from _anneal(search, items, chain, _SLOW, int(_SLOWER * sweeps))
+            yield from _anneal(search, doubtful, chain, _CHILD, int(2 * sweeps))
+            profits = [profit for profit, _ in members]
+            stalled = 0 if search.profit > profits[-1] else stalled + 1
+            if search.profit > profits[worse] and search.profit not in profits:
+                members[worse] = search.profit, search.current.gain.copy()
         sweeps *= _GROWTH
 
 
