@@ -20,7 +20,9 @@ _MAX_ITEMS = 4096  # the core's two matrices then take 100 MB
 _MIN_DENSITY = 1 / 16  # below it, a flip would mostly add zeros
 # Schedules, as flips per sweep and packed item. The first melts any packing of a random graph.
 _FOUNDER, _CHILD = np.linspace(0.7, 0.1, 16), np.linspace(0.4, 0.06, 16)
-_SWEEPS = 30  # per step of a founder, and twice that for a child: recombining pays more than waiting
+_SWEEPS = (
+    30  # per step of a founder, and twice that for a child: recombining pays more than waiting
+)
 _GROWTH = 1.1  # of the sweeps with each population, so that a long run reaches what short ones miss
 _POPULATION = 8  # it settles in one basin whatever its size, so many small ones do better
 _PATIENCE = 10  # children without a new best, by when it has settled
@@ -56,7 +58,9 @@ def anneals(search: Search) -> Iterator[None]:
         while stalled < _PATIENCE:
             members.sort(key=itemgetter(0))
             worse, better = sorted(search.random.permutation(_POPULATION)[:2])
-            doubtful, core, _ = search.core(size, gain=(members[worse][1] + members[better][1]) // 2)
+            doubtful, core, _ = search.core(
+                size, gain=(members[worse][1] + members[better][1]) // 2
+            )
             chain = Chain(core, search.random)
             yield from _anneal(search, doubtful, chain, _CHILD, int(2 * sweeps))
             profits = [profit for profit, _ in members]

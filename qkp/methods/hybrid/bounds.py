@@ -3,16 +3,17 @@
 from collections.abc import Generator, Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
-from qkp.kernels import vectorised, whole_bound
+from qkp.kernels import ROUNDING, vectorised, whole_bound
 from qkp.methods.hybrid import annealing
 from qkp.methods.hybrid.levels import load_bound
 from qkp.methods.hybrid.search import Search
 from qkp.problem import Floats, Problem
 
 _LOOSE = 1.25  # a bound this many times the answer is worth the time of a better one
-_MAX_ITEMS = 5000  # a factorisation then takes 400 MB and a few seconds
+_MAX_ITEMS = 5000  # a factorisation then takes 300 MB and a few seconds
 # Multiples of the largest eigenvalue of a random matrix like ours. The first is for distances,
 # whose objective is concave as it stands. A factorisation that fails, fails early.
 _SHIFTS = (0.02, 0.25, 1.03, 1.5, 3, 6, 12, 24, 48)
@@ -71,7 +72,7 @@ def eigenvalue_bound(problem: Problem, count: int) -> Bounding:
     hessian -= means
     hessian -= means[:, None]
     diagonal, norm = hessian.diagonal().copy(), np.sqrt(np.einsum("ij,ij", hessian, hessian))
-    factor = np.zeros((n + 3, n))
+    factor = np.zeros((n + 3, n), np.float32)
     for shift in 2 * norm / np.sqrt(n) * np.array(_SHIFTS):
         np.fill_diagonal(hessian, diagonal + shift)
         for begin in range(0, n, _ROWS):
@@ -79,21 +80,22 @@ def eigenvalue_bound(problem: Problem, count: int) -> Bounding:
             factor[begin:end] = hessian[begin:end]
             if not _cholesky(factor, begin, end):
                 break
-            yield _ROWS * end * end // 10
+            yield _ROWS * end * end // 16
         else:
-            # Rounding may hide a negative eigenvalue, of at most n * eps times the trace.
-            size = hessian.trace() + count * (abs(means).max() + norm)
-            margin: float = 4 * n * np.finfo(float).eps * count * size
+            # The factor is exact for entries that are off by n * eps / 2 of the largest, and a set
+            # differs from the tangent's point by 2 * count in sum. The rest is the centring's error.
+            error = (n + 8) * float(np.finfo(np.float32).eps) * hessian.diagonal().max()
+            margin: float = count**2 * (error + n * ROUNDING * (abs(means).max() + norm))
             return _concave_maximum(hessian, linear - count * means + shift / 2, count) + margin
     return np.inf
 
 
 def warm_up() -> None:
-    _cholesky(np.zeros((0, 0)), 0, 0)
+    _cholesky(np.zeros((0, 0), np.float32), 0, 0)
 
 
 @vectorised
-def _cholesky(rows: Floats, begin: int, end: int) -> bool:
+def _cholesky(rows: NDArray[np.float32], begin: int, end: int) -> bool:
     """Factorise these `rows`, four at a time, after those above. False if a pivot is not positive.
 
     LAPACK would be quicker alone, but starts threads that the run may not have.

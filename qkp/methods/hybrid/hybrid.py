@@ -56,8 +56,9 @@ def solve(
             instance, limits, seed, effort=effort, persist=persist, plain=plain
         )
 
-    def tell(chosen: Mask | None, bound: int) -> None:
-        announce(None if chosen is None else chosen.nonzero()[0], instance._bound(bound))
+    def tell(chosen: Mask | None, bound: int | None) -> None:
+        items = None if chosen is None else chosen.nonzero()[0]
+        announce(items, None if bound is None else instance._bound(bound))
 
     stages = _STAGES[: _STAGES.index(until) + 1]
     if effort == "low":

@@ -3,11 +3,10 @@
 import threading
 from collections.abc import Callable
 
-from qkp.kernels import whole_bound
 from qkp.methods.hybrid.packing import PROFIT, Packing
 from qkp.problem import Deadline, Mask
 
-Listener = Callable[[Mask | None, int], None]  # takes the items, if they are new, and the bound
+Listener = Callable[[Mask | None, int | None], None]  # takes the items and the bound, if new
 
 
 class Incumbent:
@@ -17,13 +16,13 @@ class Incumbent:
     """
 
     def __init__(
-        self, packing: Packing, bound: float, deadline: Deadline, listener: Listener | None
+        self, packing: Packing, bound: int, deadline: Deadline, listener: Listener | None
     ) -> None:
-        self.packing, self.bound = packing.copy(), whole_bound(bound)
+        self.packing, self.bound = packing.copy(), bound
         self.profit = int(packing.totals[PROFIT])
         self.history: list[tuple[float, int, int]] = []
         self._deadline, self._listener, self._lock = deadline, listener, threading.Lock()
-        self._record(self.packing.chosen)
+        self._record(self.packing.chosen, self.bound)
 
     @property
     def proved(self) -> bool:
@@ -34,15 +33,15 @@ class Incumbent:
         with self._lock:
             if packing.totals[PROFIT] > self.profit:
                 self.packing, self.profit = packing.copy(), int(packing.totals[PROFIT])
-                self._record(self.packing.chosen)
+                self._record(self.packing.chosen, None)
 
     def tighten(self, whole: int) -> None:
         with self._lock:
             if whole < self.bound:
                 self.bound = whole
-                self._record(None)
+                self._record(None, whole)
 
-    def _record(self, chosen: Mask | None) -> None:
+    def _record(self, chosen: Mask | None, bound: int | None) -> None:
         self.history.append((self._deadline.elapsed(), self.profit, self.bound))
         if self._listener:
-            self._listener(chosen, self.bound)
+            self._listener(chosen, bound)

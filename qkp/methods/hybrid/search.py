@@ -44,9 +44,10 @@ class Search:
         self._no_slots = np.full(self.n, -1, np.int32)
         self.current = decomposition.peeled_to(problem.capacity)
         greedy.repair(self.current)
-        bound = self._use_load(decomposition.peeled_load)
+        bound = min(
+            whole_bound(self._use_load(decomposition.peeled_load)), decomposition.total_profit
+        )
         self.incumbent = Incumbent(self.current, bound, deadline, listener)
-        self.incumbent.tighten(decomposition.total_profit)
         if decomposition.heaviest > problem.capacity:  # those items have misled the shared order
             self._try_starts(np.ones(self.n, np.bool_))
 
