@@ -9,9 +9,7 @@ import typer
 def hybrid(
     only: Annotated[
         list[str] | None,
-        typer.Option(
-            help="A collection, class, graph or generated family to run. Repeatable."
-        ),
+        typer.Option(help="A collection, class, graph or generated family to run. Repeatable."),
     ] = None,
     data: Annotated[
         Path | None,

@@ -83,7 +83,7 @@ def eigenvalue_bound(problem: Problem, count: int) -> Bounding:
             yield _ROWS * end * end // 16
         else:
             # The factor is exact for entries that are off by n * eps / 2 of the largest, and a set
-            # differs from the tangent's point by 2 * count in sum. The rest is the centring's error.
+            # differs from the tangent's point by 2 * count in sum. The rest is for the centring.
             error = (n + 8) * float(np.finfo(np.float32).eps) * hessian.diagonal().max()
             margin: float = count**2 * (error + n * ROUNDING * (abs(means).max() + norm))
             return _concave_maximum(hessian, linear - count * means + shift / 2, count) + margin

@@ -148,7 +148,8 @@ class Search:
         if items.size:
             signs = tabu_search(core, self.room, self.price / unit, steps, self.rng)
             self.work += steps * (20 + items.size // 4)
-            self.assign(items, signs[: items.size] < 0)
+            if signs is not None:
+                self.assign(items, signs[: items.size] < 0)
 
     def assign(self, items: Items, chosen: Mask) -> None:
         """Decide `items` as given, peel until the packing fits, and fill what is left."""

@@ -38,13 +38,12 @@ class Walk(NamedTuple):
     best_gain: Narrow
 
 
-def tabu_search(core: Core, room: int, price: float, steps: int, rng: Rng) -> Narrow:
-    """The signs of the best packing met in about `steps` flips. `price` is the threshold."""
+def tabu_search(core: Core, room: int, price: float, steps: int, rng: Rng) -> Narrow | None:
+    """The signs of a better packing, if about `steps` flips meet one. `price` is the threshold."""
     real, whole = np.zeros(core.sign.size, np.float32), np.zeros(core.sign.size, np.int32)
     start = core.sign.copy(), core.gain.copy()
     walk = Walk(real, real.copy(), real.copy(), whole, whole.copy(), *start)
-    _search(core, walk, room, price, steps, rng)
-    return walk.best_sign
+    return walk.best_sign if _search(core, walk, room, price, steps, rng) else None
 
 
 def price_factor(draw: float) -> float:
@@ -61,7 +60,7 @@ _price_factor = helper(price_factor)
 
 
 @in_place
-def _search(core: Core, walk: Walk, room: int, price: float, steps: int, rng: Rng) -> None:
+def _search(core: Core, walk: Walk, room: int, price: float, steps: int, rng: Rng) -> bool:
     """Add the best item while there is room and drop the worst while there is none.
 
     Each pass also finds the best flip that ends within the capacity, tabu or not, so every swap
@@ -134,6 +133,7 @@ def _search(core: Core, walk: Walk, room: int, price: float, steps: int, rng: Rn
                 if top < MAX_CORE:  # nothing else is tied to them
                     break
                 k = top & MAX_CORE - 1
+    return best > 0
 
 
 @helper
