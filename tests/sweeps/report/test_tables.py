@@ -1,10 +1,12 @@
 """The numbers in the tables, read back from their CSV form."""
 
 import math
+import re
 
 import pytest
 
 from sweeps.report.figures.profiles import solved_times
+from sweeps.report.rendering import render
 from sweeps.report.tables import by_group, classes, instances, overview, paired
 from tests.sweeps.report.journals import Run, read
 
@@ -77,9 +79,12 @@ def test_repetitions_on_one_instance_add_no_certainty(grid_of, repetitions):
     ],
 )
 def test_a_paired_comparison_states_its_verdict(grid_of, objectives, record, verdict):
-    [test] = read(paired.build(grid_of(duel(objectives)))[0])
+    table, _ = paired.build(grid_of(duel(objectives)))
+    [test] = read(table)
     assert (test["A wins"], test["A ties"], test["A losses"]) == record
     assert test["verdict"] == verdict
+    claims = re.findall("[AB] wins", render("table.md", table=table))
+    assert claims == re.findall("[AB] wins", verdict)  # no header or note reads like a verdict
 
 
 def test_holms_correction_covers_all_pairs_of_methods(grid_of):
