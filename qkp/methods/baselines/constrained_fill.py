@@ -115,7 +115,7 @@ def _fill(problem: Problem, rules: Rules, partial: Partial, by_help: bool) -> Pa
             if allowed and (helps if seeking else partial.sack.gain[i] >= 0):
                 partial, unmet, packing = add(problem, rules, partial, i), unmet - meets, True
                 for arc in range(problem.start[i], problem.start[i + 1]):
-                    j = np.int64(problem.partner[arc])
+                    j: int = np.int64(problem.partner[arc])  # type: ignore[assignment]
                     if not partial.sack.packed[j] and not (by_help and seeking):
                         heapq.heappush(queue, (_key(rules, partial, j, False), j))
         packing = packing and (seeking or not must_stop())

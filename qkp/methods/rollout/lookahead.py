@@ -70,7 +70,7 @@ def _value(
         return sack.profit + multiplier * sack.room
     if search.base == LP:
         items = fitting(problem, sack)
-        return sack.profit + minimise_dual(problem, flow, items, sack.gain, sack.room)[0]
+        return float(sack.profit + minimise_dual(problem, flow, items, sack.gain, sack.room)[0])
     completion = fill(problem, copy(sack))[0]
     if completion.profit > search.best_profit[0]:
         search.best_profit[0] = completion.profit

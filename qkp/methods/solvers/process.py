@@ -4,13 +4,11 @@ Each calling thread keeps its processes warm between runs. They stay in the call
 group, so that whoever measures or kills the caller sees them too.
 """
 
-import fcntl
 import math
 import os
 import signal
 import subprocess
 import sys
-import tempfile
 import threading
 import time
 import weakref
@@ -23,6 +21,7 @@ from pathlib import Path
 from typing import Any
 
 from qkp.methods.solvers.child import Progress, Run, serve
+from qkp.methods.solvers.solver_log import SolverLog
 from qkp.problem import (
     Answer,
     Deadline,
@@ -37,7 +36,6 @@ from qkp.problem import (
 )
 
 _POLL_SECONDS = 0.05
-_LOG_BYTES = 2**20  # only the end of a longer log is kept
 _SOLVERS_MEMORY = 0.7  # the share that a solver is told: it does not count all that it holds
 _MOST_MEMORY = 0.9  # the share at which it is stopped, before anyone else kills the whole run
 _MOST_IDLE_BYTES = 2**29  # a process that has grown past this is not kept for the next run
@@ -57,9 +55,7 @@ class SolverProcess:
         with needing("a solver's process"):
             import psutil
 
-        self._log = tempfile.TemporaryFile("a+b", buffering=0)  # noqa: SIM115
-        fcntl.fcntl(self._log, fcntl.F_SETFL, os.O_APPEND)  # the mode alone does not set it
-        self._tail = b""
+        self._log = SolverLog()
         self._connection, theirs = Pipe()
         self._owner, self._ready = os.getpid(), False
         self._warmed: set[Hashable] = set()
@@ -70,8 +66,8 @@ class SolverProcess:
             self._child = subprocess.Popen(
                 [sys.executable, "-uPc", _START, str(theirs.fileno()), str(self._owner), *paths],
                 stdin=subprocess.DEVNULL,
-                stdout=self._log,  # a file never blocks the solver, however much it prints
-                stderr=self._log,
+                stdout=self._log.file,
+                stderr=self._log.file,
                 pass_fds=[theirs.fileno()],
             )
             self.close = weakref.finalize(self, _end, self._owner, self._child, self._log)
@@ -112,13 +108,10 @@ class SolverProcess:
                     best = reply
         except _Stopped as stop:
             reply = Answer(best.items, best.bound, stop.status, message=stop.message)
-        if self.alive:
-            self._drain_log()
-            if self._resident() > _MOST_IDLE_BYTES:
-                self.close()
-        log, self._tail = self._tail.decode(errors="replace"), b""
-        if isinstance(reply, Exception):
-            reply.add_note(log)
+        if self.alive and self._resident() > _MOST_IDLE_BYTES:
+            self.close()
+        log = self._log.take()
+        if not isinstance(reply, Answer):
             raise reply
         return replace(reply, log=log)
 
@@ -138,8 +131,7 @@ class SolverProcess:
                 return self._connection.recv()
             if self._resident() > most_bytes:
                 raise _Stopped(Status.MEMORY_LIMIT, "the solver was ended as its memory ran out")
-            if os.fstat(self._log.fileno()).st_size > _LOG_BYTES:
-                self._drain_log()
+            self._log.trim()
 
     def _resident(self) -> int:
         try:
@@ -152,7 +144,6 @@ class SolverProcess:
         try:
             yield
         except BaseException as error:
-            self._drain_log()
             self.close()
             if not isinstance(error, EOFError | ConnectionError):
                 raise
@@ -161,12 +152,6 @@ class SolverProcess:
             code = self._child.returncode
             cause = signal.strsignal(-code) if code < 0 else f"status {code}"
             raise _Stopped(Status.ERROR, f"the solver's process ended: {cause}") from None
-
-    def _drain_log(self) -> None:
-        size = os.fstat(self._log.fileno()).st_size
-        printed = os.pread(self._log.fileno(), _LOG_BYTES, max(size - _LOG_BYTES, 0))
-        self._log.truncate(0)
-        self._tail = (self._tail + printed)[-_LOG_BYTES:]
 
 
 class _OfThisThread(threading.local):
@@ -184,11 +169,11 @@ def process_for(library: str) -> SolverProcess:
     return _mine.processes[library]
 
 
-def _end(owner: int, child: subprocess.Popen[bytes], log: Any) -> None:
+def _end(owner: int, child: subprocess.Popen[bytes], log: SolverLog) -> None:
     if owner == os.getpid():  # a fork inherits the object, but the process is not its own
         child.kill()
         child.wait()
-    log.close()
+        log.close()
 
 
 def _deadlines() -> Iterator[Deadline]:

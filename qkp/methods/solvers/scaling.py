@@ -126,7 +126,8 @@ def reach_of(linear: Ints, pairs: sparse.coo_array) -> float:
 
 def _usable(rows: list[Inequality]) -> Mask:
     """The items that break no row by themselves, whatever else is packed."""
-    return np.all([row <= max(limit - row[row < 0].sum(), 0) for row, limit in rows], axis=0)
+    within = [row <= max(limit - row[row < 0].sum(), 0) for row, limit in rows]
+    return np.asarray(np.all(within, axis=0))
 
 
 def useful_profits(instance: Instance, usable: Mask) -> tuple[Ints, sparse.coo_array]:

@@ -47,6 +47,8 @@ class CpSat(Backend):
             "num_workers": threads,
             "max_memory_in_mb": mebibytes,
             "log_search_progress": True,
+            # Below this level the clauses stay out of the LP, and one worker has no useful bound.
+            "linearization_level": 2,
         }
 
     def set(self, name: str, value: Parameter) -> None:
@@ -63,7 +65,7 @@ class CpSat(Backend):
 
         solver, columns = self._solver, self._columns
 
-        class Watcher(cp_model.CpSolverSolutionCallback):
+        class Watcher(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
             def on_solution_callback(self) -> None:
                 listener.solution([self.value(x) for x in columns])
 
