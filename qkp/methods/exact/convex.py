@@ -14,11 +14,12 @@ from typing import Self
 
 import numpy as np
 
-from qkp.kernels import ROUNDING, in_place, must_stop
+from qkp.kernels import ROUNDING, in_place
 from qkp.methods.exact.cholesky import factorise, inverse_products, solve_rows
 from qkp.methods.exact.mccormick import Singles, reformulate
 from qkp.problem import Floats, Problem
 
+Scalars = tuple[float, float, float, float]  # the constant, stiffness, magnitude and room
 PIVOT_FLOOR = 1e-9  # of the weights' norm: equal weights make the capacity repeat the count
 _NO_ITEM = np.array([[0.0], [0.0], [0.0], [1.0]])  # leaving it out is no condition
 
@@ -26,35 +27,33 @@ _NO_ITEM = np.array([[0.0], [0.0], [0.0], [1.0]])  # leaving it out is no condit
 class Certificate:
     """The proof that H is positive definite, and the bounds that follow from it."""
 
-    def __init__(self, problem: Problem, multipliers: Singles, diagonal: Floats, stiffness: float):
-        """Use `prove`. The identity pads H to the order that the factorisation takes."""
-        m = self._items = diagonal.size
-        order = -(-m // 4) * 4
-        self._factor, self._solved = matrix, rows = np.empty((order, order)), np.zeros((4, order))
-        self._cross: Floats | None = None
-        gain = rows[0, :m]
-        constant = reformulate(problem, multipliers, matrix, gain)
-        np.subtract(stiffness, matrix[:m], out=matrix[:m])
-        matrix[m:] = 0.0
-        matrix.ravel()[:: order + 1] += np.concatenate((2 * diagonal, np.ones(order - m)))
-        # Its square is at least the absolute sum of all terms of the profit.
-        magnitude = float(np.sqrt(2 * abs(diagonal) + stiffness + abs(gain)).sum())
-        self._scalars = constant, stiffness, magnitude, float(problem.capacity), order
-        gain += diagonal
-        rows[1, :m], rows[2, :m] = 1.0, problem.weights
+    def __init__(self, factor: Floats, solved: Floats, items: int, scalars: Scalars) -> None:
+        self._factor, self._solved, self._items, self._scalars = factor, solved, items, scalars
+        self._cross: Floats | None = None  # as costly as the factor, so only found on demand
 
     @classmethod
     def prove(
         cls, problem: Problem, multipliers: Singles, diagonal: Floats, stiffness: float
     ) -> Self | None:
         """Factorise H, in O(items**3). None if that breaks down, or the clock stops it."""
-        if must_stop():
+        m = diagonal.size
+        order = -(-m // 4) * 4  # the identity pads H to this
+        matrix, rows = np.empty((order, order)), np.zeros((4, order))
+        gain = rows[0, :m]
+        constant = reformulate(problem, multipliers, matrix, gain)
+        if not constant < np.inf:
             return None
-        proof = cls(problem, multipliers, diagonal, stiffness)
-        if not factorise(proof._factor):
+        np.subtract(stiffness, matrix[:m], out=matrix[:m])
+        matrix[m:] = 0.0
+        matrix.ravel()[:: order + 1] += np.concatenate((2 * diagonal, np.ones(order - m)))
+        if not factorise(matrix):
             return None
-        solve_rows(proof._factor, proof._solved)
-        return proof
+        # Its square is at least the absolute sum of all terms of the profit.
+        magnitude = float(np.sqrt(2 * abs(diagonal) + stiffness + abs(gain)).sum())
+        gain += diagonal
+        rows[1, :m], rows[2, :m] = 1.0, problem.weights
+        solve_rows(matrix, rows)
+        return cls(matrix, rows, m, (constant, stiffness, magnitude, float(problem.capacity)))
 
     def bounds(self, counts: range) -> Floats:
         """At least the profit of any answer with each of the `counts`."""
@@ -71,7 +70,7 @@ class Certificate:
     def _bounds(self, counts: range, cross: Floats, items: int) -> Floats:
         bounds = np.empty((len(counts), 2, items))
         gram = np.einsum("ai,bi->ab", self._solved, self._solved)
-        _maximise(gram, cross, *self._scalars, counts.start, bounds)
+        _maximise(gram, cross, *self._scalars, len(self._factor), counts.start, bounds)
         return bounds
 
 

@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from qkp.kernels import must_stop
 from qkp.methods.exact.convex import Certificate
 from qkp.methods.exact.incumbent import Incumbent
 from qkp.methods.exact.node import SHRINKING, Node
 from qkp.methods.exact.planes import upper_planes
-from qkp.methods.exact.semidefinite import Ascent, Relaxation
+from qkp.methods.exact.semidefinite import Ascent, Relaxation, Solution
 from qkp.methods.exact.shift import prove
 from qkp.methods.exact.subproblem import forced_by_count, how_many_fit
 from qkp.problem import Floats, Problem
@@ -20,8 +21,8 @@ PLANE_ENTRIES = 500_000  # items times counts; with many counts the upper planes
 MCCORMICK_ITEMS = range(60, 5001)
 FIRST_ROUNDS, ROUNDS = 60, 20  # steps of new multipliers, and of those that a parent left
 RETRIES = 2  # further proofs when the ascent says that a node is closed; each may spare a branch
-# Both in units of `Ascent.item_stiffness`, which is about what four levels of branching gain:
-DEEP_GAP = 2.0  # from here on the multipliers cost less than the nodes that they save
+# Both in units of `Solution.item_stiffness`, which is about what four levels of branching gain:
+DEEP_GAP = 3.0  # from here on the multipliers cost less than the nodes that they save
 COUNT_SLACK = 0.5  # from here on the counts are split, and not an item
 PROBING_SHARE = 0.01  # of the items, whose diagonal must exceed the gap for probing to be of use
 
@@ -29,7 +30,7 @@ PROBING_SHARE = 0.01  # of the items, whose diagonal must exceed the gap for pro
 def first_convex_step(
     node: Node, problem: Problem, best: Incumbent, cut_bound: float
 ) -> list[Node] | None:
-    """Take a node over from the cut. None if the cut does better at the incumbent's count.
+    """Take a node over from the cut. None if the cut does better.
 
     Profits are not negative, so only answers with no room for another item matter. Those have at
     least as many items as the heaviest that fit.
@@ -48,11 +49,11 @@ def first_convex_step(
             return node.decided(problem, must, may & ~must)
     count = min(max(best.items.size - node.packed.size, counts[0]), counts[-1])
     start = Relaxation.packing(order[:count], order.size, node.multiplier)
-    ascent = Ascent(problem, range(count, count + 1), start)
-    if not ascent.settle(needed) - needed <= TOLERATED_GAP * (cut_bound - needed):
+    ascent = Ascent(problem, counts, start)
+    solution = ascent.settle(needed)
+    if not solution.value - solution.count_slack - needed <= TOLERATED_GAP * (cut_bound - needed):
         return None
-    ascent.aim_at(counts)
-    return _expand(replace(node, counts=counts), problem, ascent, best)
+    return _expand(replace(node, counts=counts), problem, ascent, solution, best)
 
 
 def expand_convex(node: Node, problem: Problem, start: Relaxation, best: Incumbent) -> list[Node]:
@@ -66,68 +67,68 @@ def expand_convex(node: Node, problem: Problem, start: Relaxation, best: Incumbe
     must, may = forced_by_count(problem.weights, rising, node.room, counts[0])
     if must.any() or not may.all():
         return node.decided(problem, must, may & ~must)
-    return _expand(node, problem, Ascent(problem, counts, start), best)
+    ascent = Ascent(problem, counts, start)
+    if start.multipliers.size:
+        ascent.tighten(ROUNDS)
+    return _expand(node, problem, ascent, ascent.settle(best.needed_from(node)), best)
 
 
-def _expand(node: Node, problem: Problem, ascent: Ascent, best: Incumbent) -> list[Node]:
-    value = _relax(ascent, best.needed_from(node))
+def _expand(
+    node: Node, problem: Problem, ascent: Ascent, solution: Solution, best: Incumbent
+) -> list[Node]:
+    """Bring in the McCormick inequalities if they are worth their cost, then prove and branch."""
+    needed = best.needed_from(node)
+    deep = solution.value - needed > DEEP_GAP * solution.item_stiffness
+    ready = node.free.size in MCCORMICK_ITEMS and not _mixes_counts(solution)
+    if deep and ready and not ascent.multipliers.size:
+        ascent.tighten(FIRST_ROUNDS)
+        solution = ascent.settle(needed)
+
     for retries in range(RETRIES if ascent.multipliers.size else 0, -1, -1):
-        if not math.isfinite(value):  # the ascent is a heuristic, and the cut is always there
+        if must_stop():
+            return [node]
+        if not math.isfinite(solution.value):  # the ascent is a heuristic; the cut is always there
             return [replace(node, relaxation=None, core_limit=node.free.size // 2)]
-        best.offer_rounded(node, problem, ascent.x())
+        if solution.value >= needed:
+            best.offer_rounded(node, problem, solution.x)
         needed = best.needed_from(node)
-        proof = prove(problem, ascent, abs(value - needed))
+        proof = prove(problem, ascent, solution, needed)
         if proof is None:
             return [node]
-        bounds = proof.bounds(node.counts)
-        if not (retries and value < needed <= bounds.max()):
+        if not (retries and solution.value < needed <= proof.bounds(node.counts).max()):
             break
-        value = ascent.settle(needed)
-    return _branch(node, problem, ascent, proof, bounds, needed)
-
-
-def _relax(ascent: Ascent, needed: float) -> float:
-    """The relaxation's value, with the McCormick inequalities once they are worth their cost."""
-    if ascent.multipliers.size:
-        ascent.tighten(ROUNDS)
-        return ascent.settle(needed)
-    value = ascent.settle(needed)
-    deep = value - needed > DEEP_GAP * ascent.item_stiffness() and not _mixes_counts(ascent)
-    if deep and ascent.diagonal.size in MCCORMICK_ITEMS:
-        ascent.tighten(FIRST_ROUNDS)
-        return ascent.settle(needed)
-    return value
+        solution = ascent.settle(needed)
+    return _branch(replace(node, relaxation=ascent.state()), problem, solution, proof, needed)
 
 
 def _branch(
-    node: Node, problem: Problem, ascent: Ascent, proof: Certificate, bounds: Floats, needed: float
+    node: Node, problem: Problem, solution: Solution, proof: Certificate, needed: float
 ) -> list[Node]:
-    """The children, given the `bounds` of the node's counts."""
-    counts, x, first = _promising(node.counts, bounds, needed), ascent.x(), node.counts.start
-    if not counts:
-        return []
-    # An item to branch on is both undecided and strongly tied to other undecided items.
-    parts, urgency = [counts], x * (1 - x) * ascent.diagonal**2
-    by_count = _mixes_counts(ascent)
-    if by_count:
-        below = max(min(int(x.sum()), node.counts[-1] - 1), first) + 1 - counts.start
-        parts = [counts[: max(below, 0)], counts[max(below, 0) :]]
+    assert node.relaxation is not None
+    bounds, first, diagonal = proof.bounds(node.counts), node.counts.start, node.relaxation.diagonal
+    parts, urgency = [node.counts], None
+    if _mixes_counts(solution):
+        lower = min(max(int(solution.x.sum()) + 1 - first, 1), len(node.counts) - 1)
+        parts = [node.counts[:lower], node.counts[lower:]]
+    else:  # on an item that is both undecided and strongly tied to other undecided items
+        urgency = solution.doubt * diagonal**2
 
     children = []
-    for part in filter(None, parts):
-        bound = bounds[part.start - first : part.stop - first].max()
-        counted = replace(node, counts=part, relaxation=ascent.state())
-        counted.tighten(node.profit, bound)
-        probes = np.full((2, x.size), bound)
-        if np.count_nonzero(ascent.diagonal > bound - needed) >= PROBING_SHARE * x.size:
-            probes = proof.probes(part)
-        if bound >= needed:
-            children += counted.children(problem, probes, needed, None if by_count else urgency)
+    for part in parts:
+        theirs = bounds[part.start - first : part.stop - first]
+        if counts := _promising(part, theirs, needed):
+            counted, bound = replace(node, counts=counts), float(theirs.max())
+            counted.tighten(node.profit, bound)
+            if np.count_nonzero(diagonal > bound - needed) >= PROBING_SHARE * diagonal.size:
+                probes = proof.probes(counts)
+            else:
+                probes = np.full((2, diagonal.size), bound)
+            children += counted.children(problem, probes, needed, urgency)
     return children
 
 
-def _mixes_counts(ascent: Ascent) -> bool:
-    return ascent.count_slack() > COUNT_SLACK * ascent.item_stiffness()
+def _mixes_counts(solution: Solution) -> bool:
+    return solution.count_slack > COUNT_SLACK * solution.item_stiffness
 
 
 def _promising(counts: range, bounds: Floats, needed: float) -> range:

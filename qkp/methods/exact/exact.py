@@ -1,5 +1,6 @@
 """Branch and bound to a proven optimum. Its manual is docs/exact.md."""
 
+from collections.abc import Iterable
 from functools import partial
 from typing import Literal
 
@@ -15,6 +16,7 @@ Start = Literal["hybrid", "empty"]
 # Up to this size, a proof usually takes less time than hybrid's normal effort.
 SMALL_ITEMS, QUICK_NODES = 400, 40
 QUICK_BYTES = 2**27  # ample for those nodes; asking the system would take as long as many a proof
+QUICK_CELLS = 2e9  # about a second; a longer dynamic program first gets a good answer to prune by
 
 
 def solve(instance: Instance, limits: Limits, seed: int, *, start: Start = "hybrid") -> Answer:
@@ -31,20 +33,41 @@ def solve(instance: Instance, limits: Limits, seed: int, *, start: Start = "hybr
         plain = partial(solve, start=start)
         return solve_constrained(instance, limits, seed, start=start, plain=plain)
 
-    linear = not instance._problem.partner.size
-    small = start == "hybrid" and instance.n <= SMALL_ITEMS and not linear
-    search = Search(instance, QUICK_BYTES if small else available_memory(limits), limits.threads)
-    if linear:
-        search.run_dynamic_program()
-    if small:
-        quick = hybrid.solve(instance, Limits(), seed, effort="low").items
-        search.offer(() if quick is None else quick)
-        search.run(QUICK_NODES)
-    if start == "hybrid" and not search.proven:
-        search.allow(available_memory(limits))
-        search.offer(hybrid.best_items(instance, seed, threads=limits.threads))
+    if not instance._problem.partner.size:
+        search = _start_linear(instance, limits, seed, start)
+    elif start == "hybrid":
+        search = _start_quadratic(instance, limits, seed)
+    else:
+        search = Search(instance, available_memory(limits), limits.threads)
     search.run()
     return _answer(instance, search)
+
+
+def _start_quadratic(instance: Instance, limits: Limits, seed: int) -> Search:
+    small = instance.n <= SMALL_ITEMS
+    search = Search(instance, QUICK_BYTES if small else available_memory(limits), limits.threads)
+    if small:
+        search.offer(_items(hybrid.solve(instance, Limits(), seed, effort="low")))
+        search.run(QUICK_NODES)
+    if not search.proven:
+        search.allow(available_memory(limits))
+        search.offer(hybrid.best_items(instance, seed, threads=limits.threads))
+    return search
+
+
+def _start_linear(instance: Instance, limits: Limits, seed: int, start: Start) -> Search:
+    search = Search(instance, available_memory(limits), limits.threads)
+    if start == "hybrid":
+        search.run_dynamic_program(QUICK_CELLS)
+        if not search.proven:
+            search.offer(_items(hybrid.solve(instance, limits, seed, persist=False)))
+    if not search.proven:
+        search.run_dynamic_program()
+    return search
+
+
+def _items(answer: Answer) -> Iterable[int]:
+    return () if answer.items is None else answer.items
 
 
 def _answer(instance: Instance, search: Search) -> Answer:
@@ -77,7 +100,7 @@ def warm_up_for(instance: Instance, *, start: Start = "hybrid") -> None:
         from qkp.methods.exact.constrained import warm_up_constrained
 
         warm_up_constrained(instance, start)
-    if start == "hybrid":
+    elif start == "hybrid":
         hybrid.warm_up_for(instance)
     if instance.features or not instance._problem.partner.size:  # fixed items may leave no pairs
         warm_up_linear()

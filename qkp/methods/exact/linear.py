@@ -13,13 +13,18 @@ from qkp.kernels import ROUNDING, in_place, must_stop
 from qkp.methods.exact.subproblem import how_many_fit
 from qkp.problem import Ints, Mask, Problem
 
-CELLS_PER_STATE = 32  # a state costs about 15 cells, so a list that is given up adds half the time
+CELLS_PER_STATE = 128  # a state costs about 40 cells, so a list that is given up adds a third
 TRAIL = 32  # a state holds this many decisions, and above them its place at the last checkpoint
 STATE_BYTES = 3 * 3 * 8  # its three numbers, and room for two successors
 
 
-def solve_linear(problem: Problem, known: int, memory: int) -> tuple[Ints, bool]:
-    """The best items found, and whether no answer is worth more than both they and `known`."""
+def solve_linear(
+    problem: Problem, known: int, memory: int, work: float = math.inf
+) -> tuple[Ints, bool]:
+    """The best items found, and whether no answer is worth more than both they and `known`.
+
+    It spends no more than about the time of `work` cells of the table.
+    """
     profits, weights, room = problem.linear, problem.weights, problem.capacity
     free_of_charge = np.flatnonzero(weights == 0)
     items = np.flatnonzero((profits > 0) & (weights > 0) & (weights <= room))
@@ -29,8 +34,8 @@ def solve_linear(problem: Problem, known: int, memory: int) -> tuple[Ints, bool]
     profits, weights, room = profits[items], weights[items] // unit, room // unit
 
     cells = items.size * (room + 1)
-    table_fits = cells // 8 + 17 * room <= memory
-    patience = cells / CELLS_PER_STATE if table_fits else math.inf
+    table_fits = cells // 8 + 17 * room <= memory and cells <= work
+    patience = (cells if table_fits else work) / CELLS_PER_STATE
     chosen, optimal = _by_list(profits, weights, room, known, patience, memory)
     if not optimal and table_fits and (exact := _by_table(profits, weights, room)) is not None:
         chosen, optimal = exact, True

@@ -9,12 +9,13 @@ function that is nowhere lower. Row r of `multipliers` holds the r-th of every p
 import numpy as np
 from numpy.typing import NDArray
 
-from qkp.kernels import ROUNDING, in_place, vectorised
+from qkp.kernels import ROUNDING, in_place, must_stop, vectorised
 from qkp.problem import Floats, Ints, Problem
 
 Singles = NDArray[np.float32]
 
 LANES = 8  # rows of points are padded to a multiple of this, so that SIMD loops leave no rest
+ROWS_PER_POLL = 1024  # a fresh matrix of 10,000 rows takes the system a second to provide
 STEP = 3.0  # times the step that is safe for any problem; the ascent diverges from about 8
 DECAY = 0.002  # per step: it clears multipliers that only noise has raised
 LEAST_REACH = 0.02  # keeps the step finite between two items at a pole
@@ -47,11 +48,14 @@ def reformulate(problem: Problem, multipliers: Singles, pairs: Floats, gain: Flo
     """Write the function with the inequalities added into `pairs` and `gain`. O(items**2).
 
     Returns its constant term, raised by more than all rounding in the coefficients: a multiplier
-    is in at most four of them, and each but the constant is a sum of at most 2 m terms.
+    is in at most four of them, and each but the constant is a sum of at most 2 m terms. If the
+    clock stops it, the constant is infinite and the rest is not to be used.
     """
     m = gain.size
     constant = magnitude = 0.0
     for i in range(m):
+        if i % ROWS_PER_POLL == ROWS_PER_POLL - 1 and must_stop():
+            return np.inf
         gain[i] = problem.linear[i]
         magnitude += gain[i]
         for j in range(pairs.shape[1]):

@@ -21,7 +21,7 @@ from qkp.problem import ROUNDING_TOLERANCE, Floats, Instance, announce
 
 TRACE_LENGTH = 200
 NEWS_SECONDS = 0.02  # between two announcements of the bound, each of which takes 50 microseconds
-FEW_ITEMS = 15  # trying all their subsets takes less time than one bound
+FEW_ITEMS = 16  # trying all their subsets takes less time than one bound
 BYTES_PER_ENTRY = 16  # of a core's matrix, in double and in single precision, with some to spare
 MAX_CORE = 12_000  # items; one factorisation then takes about a minute
 
@@ -66,9 +66,9 @@ class Search:
     def offer(self, items: Iterable[int]) -> None:
         self.best.offer(self.root, self._problem, np.fromiter(items, np.int64))
 
-    def run_dynamic_program(self) -> None:
-        """Close the root of a linear knapsack, unless time or memory runs out first."""
-        items, optimal = solve_linear(self._problem, self.best.profit, self.frontier.memory)
+    def run_dynamic_program(self, work: float = math.inf) -> None:
+        """Close the root of a linear knapsack, unless `work`, time or memory runs out first."""
+        items, optimal = solve_linear(self._problem, self.best.profit, self.frontier.memory, work)
         self.offer(items)
         if optimal:
             self.frontier.pop()

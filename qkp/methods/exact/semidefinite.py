@@ -8,6 +8,7 @@ presses a point against its sphere is that item's diagonal entry. No proof depen
 here, so it runs in single precision.
 """
 
+import math
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -30,6 +31,7 @@ NUDGE = 0.012  # the heat of a node's first sweep: a point exactly at a pole cou
 HEAT = 0.16  # while the multipliers move, so that they feel every direction in which points may go
 BATCH = 4  # sweeps between two looks at the value, each of which costs one more
 MAX_BATCHES, MCCORMICK_BATCHES = 15, 5  # more would gain less than a branch does
+SLOW_SWEEP_ITEMS = 2000  # with more, the clock is read after every sweep
 SETTLED = 2e-3  # a sweep that changes less than this share of the gap is the last
 LEAST_SPREAD = 1e-3  # of a typical profit, as the scale when all pairs are alike
 
@@ -58,6 +60,17 @@ class Relaxation(NamedTuple):
         )
 
 
+class Solution(NamedTuple):
+    """Where an ascent has settled."""
+
+    value: float
+    x: Floats
+    doubt: Floats  # x (1 - x)
+    item_stiffness: float  # a typical fractional item's diagonal entry; a branch gains a quarter
+    count_stiffness: float  # twice the multiplier of the ball
+    count_slack: float  # about how much of the value comes from mixing different counts
+
+
 class Ascent:
     """The ascent on `problem` with one of the `counts`. It takes over the arrays of `start`."""
 
@@ -67,27 +80,33 @@ class Ascent:
         _, self.diagonal, self._prices, self.multipliers, self.shift = start
         self._points = np.zeros((len(start.points), width), np.float32)
         self._points[:, :m] = start.points
-        pairs, gain = np.empty((m, width)), np.empty(m)
+        pairs, gain = np.empty((m, width)), np.zeros(m)
         self._constant = reformulate(problem, self.multipliers, pairs, gain)
-        rows = problem.weights, float(problem.capacity), 0.0, 0.0
-        self.core = Core(pairs.astype(np.float32), gain, *rows, *_mean_and_spread(problem))
-        self.aim_at(counts)
+        radius = (len(counts) - 1) / 2
+        rows = problem.weights, float(problem.capacity), counts.start + radius, radius
+        stopped = self._constant == math.inf  # then every value is infinite, and proves nothing
+        singles = np.zeros(pairs.shape, np.float32) if stopped else pairs.astype(np.float32)
+        self.core = Core(singles, gain, *rows, *_mean_and_spread(problem))
         self._scratch = np.zeros((4, MCCORMICK_RANK))
         self._seed = m << 32
         self._sweep(NUDGE)
 
-    def aim_at(self, counts: range) -> None:
-        radius = (len(counts) - 1) / 2
-        self.core = self.core._replace(count=counts.start + radius, radius=radius)
-
-    def settle(self, needed: float) -> float:
-        """Sweep until the value stands still, relative to its distance from `needed`. Return it."""
+    def settle(self, needed: float) -> Solution:
+        """Sweep until the value stands still, relative to its distance from `needed`."""
         for _ in range(MCCORMICK_BATCHES if self.multipliers.size else MAX_BATCHES):
-            change = [self._sweep()[1] for _ in range(BATCH)][-1]
+            for _ in range(BATCH):
+                change = self._sweep()[1]
+                if self.diagonal.size > SLOW_SWEEP_ITEMS and must_stop():
+                    break
             value = self._constant + self._sweep(moving=False)[0]
             if change < SETTLED * abs(value - needed) or must_stop():
                 break
-        return value
+        core, x = self.core, self._points[0, : self.diagonal.size].astype(np.float64)
+        doubt, offset = abs(x * (1 - x)), float(x.sum()) - core.count
+        items = float(np.einsum("i,i", doubt, abs(self.diagonal)) / (doubt.sum() + 0.5))
+        count = core.mean + math.hypot(*self._prices[1:].tolist()) / max(core.radius, 0.5)
+        slack = count / 2 * max(core.radius**2 - offset * offset, 0.0)
+        return Solution(value, x, doubt, items + core.spread, count, slack)
 
     def tighten(self, rounds: int) -> None:
         """Alternate sweeps with steps of the McCormick multipliers."""
@@ -108,25 +127,6 @@ class Ascent:
     def state(self) -> Relaxation:
         points = self._points[:, : self.diagonal.size]
         return Relaxation(points, self.diagonal, self._prices, self.multipliers, self.shift)
-
-    def x(self) -> Floats:
-        return self._points[0, : self.diagonal.size].astype(np.float64)
-
-    def item_stiffness(self) -> float:
-        """The diagonal entry of a typical fractional item. A branch gains about a quarter of it."""
-        x = self.x()
-        doubt = x * (1 - x)
-        return float((doubt * abs(self.diagonal)).sum() / (doubt.sum() + 0.5)) + self.core.spread
-
-    def count_stiffness(self) -> float:
-        """Twice the multiplier of the ball."""
-        price = float(np.sqrt(np.square(self._prices[1:]).sum()))
-        return self.core.mean + price / max(self.core.radius, 0.5)
-
-    def count_slack(self) -> float:
-        """About how much of the value comes from mixing different counts."""
-        offset = float(self.x().sum()) - self.core.count
-        return self.count_stiffness() / 2 * max(self.core.radius**2 - offset * offset, 0.0)
 
     def _sweep(self, heat: float = 0.0, *, moving: bool = True) -> tuple[float, float]:
         self._seed += 1

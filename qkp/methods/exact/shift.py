@@ -8,7 +8,7 @@ import math
 
 from qkp.kernels import must_stop
 from qkp.methods.exact.convex import Certificate
-from qkp.methods.exact.semidefinite import Ascent
+from qkp.methods.exact.semidefinite import Ascent, Solution
 from qkp.problem import Problem
 
 GAP_SHARE = 0.12  # that the first shift gives up; a smaller one mostly fails
@@ -19,13 +19,14 @@ EVENNESS = 0.3  # an item's shift is inverse to this plus x (1 - x), which is wh
 RIGID = 100  # times the spread: a stiffness that is as good as infinite, yet loses few digits
 
 
-def prove(problem: Problem, ascent: Ascent, gap: float) -> Certificate | None:
+def prove(
+    problem: Problem, ascent: Ascent, solution: Solution, needed: float
+) -> Certificate | None:
     """A certificate with about the least shift that has one. None if the clock stops it.
 
     A shift s on a diagonal entry u costs about s x (1 - x) + s**2 / 4u.
     """
-    x, core = ascent.x(), ascent.core
-    doubt = abs(x * (1 - x))
+    core, doubt, gap = ascent.core, solution.doubt, abs(solution.value - needed)
     shape = (0.25 + EVENNESS) / (doubt + EVENNESS)
     linear = float((doubt * shape).sum()) + 0.5
     square = float((shape * shape / (abs(ascent.diagonal) + core.spread)).sum())
@@ -37,7 +38,7 @@ def prove(problem: Problem, ascent: Ascent, gap: float) -> Certificate | None:
     # Over a range of counts the stiffness must stay low, or H may hide a direction of growth.
     most = math.inf
     if core.radius:
-        most = ascent.count_stiffness() + (gap + ascent.item_stiffness()) / core.radius**2
+        most = solution.count_stiffness + (gap + solution.item_stiffness) / core.radius**2
     while True:
         stiffness = min(core.mean + RIGID * (core.spread + shift), most)
         diagonal = ascent.diagonal + shift * shape

@@ -66,17 +66,28 @@ def pair_matrix(problem: Problem) -> Ints:
 
 
 def best_by_enumeration(problem: Problem) -> Ints:
-    """The optimal items, from a table of all subsets that doubles with each item."""
+    """The optimal items, from a table of all subsets."""
     m = problem.linear.size
-    pairs = pair_matrix(problem)
-    profits, weights = np.zeros((2, 1 << m), np.int64)
-    gains = problem.linear[:, None]  # of each later item, beside each subset of the earlier ones
-    for i in range(m):
-        np.add(profits[: 1 << i], gains[0], out=profits[1 << i : 2 << i])
-        np.add(weights[: 1 << i], problem.weights[i], out=weights[1 << i : 2 << i])
-        gains = np.concatenate((gains[1:], gains[1:] + pairs[i + 1 :, i, None]), axis=1)
+    profits, weights = np.empty((2, 1 << m), np.int64)
+    _tabulate(pair_matrix(problem), problem.linear, problem.weights, profits, weights)
     profits *= weights <= problem.capacity
     return np.flatnonzero(profits.argmax() >> np.arange(m) & 1)
+
+
+@in_place
+def _tabulate(pairs: Ints, gain: Ints, weight: Ints, profits: Ints, weights: Ints) -> None:
+    """Each item doubles the table. Its gain beside each earlier subset is found by doubling too."""
+    profits[0] = weights[0] = 0
+    for i in range(gain.size):
+        with_item, with_weight = profits[1 << i :], weights[1 << i :]
+        with_item[0] = gain[i]
+        for j in range(i):
+            with_both, pair = with_item[1 << j :], pairs[i, j]
+            for subset in range(1 << j):
+                with_both[subset] = with_item[subset] + pair
+        for subset in range(1 << i):
+            with_item[subset] += profits[subset]
+            with_weight[subset] = weights[subset] + weight[i]
 
 
 def how_many_fit(weights: Ints, room: int) -> int:

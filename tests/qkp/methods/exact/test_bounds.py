@@ -111,8 +111,8 @@ def test_the_inequalities_close_much_of_the_semidefinite_gap_which_is_below_the_
     for rounds in (0, 100):
         ascent = ascent_on(problem, counts)
         ascent.tighten(rounds)
-        gap = abs(ascent.settle(optimum) - optimum)
-        gaps.append(prove(problem, ascent, gap).bounds(counts)[0] - optimum)
+        proof = prove(problem, ascent, ascent.settle(optimum), optimum)
+        gaps.append(proof.bounds(counts)[0] - optimum)
     assert 0 <= gaps[2] < gaps[1] / 2 < gaps[0] / 4
 
 

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 import qkp
-from qkp.methods.exact import dense, search, sparse
+from qkp.methods.exact import dense, search, semidefinite, sparse
 from qkp.methods.exact.exact import QUICK_NODES
 from qkp.methods.exact.incumbent import Incumbent
+from qkp.methods.exact.mccormick import no_multipliers
 from qkp.problem import DECIMAL_TOLERANCE
 from tests.qkp.methods.exact.small import KINDS, all_answers, small_instance
 
@@ -66,9 +67,13 @@ def test_each_family_of_bounds_alone_finds_the_optimum(kind, bounds, start, monk
 
 
 def test_an_ascent_that_breaks_down_hands_its_node_back_to_the_cut(monkeypatch):
-    instance = qkp.generate(40, 0.8, seed=1)
+    def broken(items):
+        return np.full_like(no_multipliers(items), np.nan)
+
+    monkeypatch.setattr(semidefinite, "RANK", semidefinite.MCCORMICK_RANK)
+    instance = qkp.generate(60, 0.8, seed=1)
     optimum = qkp.solve(instance, "exact").objective
-    monkeypatch.setattr(dense, "_relax", lambda *_: np.nan)
+    monkeypatch.setattr(semidefinite, "restricted", lambda _, kept: broken(kept.size))
     assert_proves(instance, optimum, "exact:start=empty")
 
 
