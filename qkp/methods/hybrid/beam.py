@@ -4,7 +4,6 @@ It finds the close fits of many heavy items that no short run of flips reaches.
 """
 
 from collections.abc import Iterator
-from itertools import count
 
 import numpy as np
 
@@ -15,8 +14,9 @@ from qkp.methods.hybrid.tabu import price_factor
 from qkp.problem import Items, Problem
 
 _LINEAR_WORK = 1e9  # about a second, which only the hardest need: the others end with a proof
-_FIRST_WIDTH, _MAX_WIDTH = 2**9, 2**18  # states; the last takes up to 150 MB with its history
+_FIRST_WIDTH = 512  # states: a pass then takes about as long as its Python
 _GROWTH = 1.6  # of the width, so fourfold before a price has its next turn
+_WIDENINGS = 13  # the widest beam takes up to 150 MB with its history
 
 
 def suits(problem: Problem) -> bool:
@@ -28,26 +28,24 @@ def default_work(problem: Problem) -> float:
     return rounds.default_work(problem) if problem.partner.size else _LINEAR_WORK
 
 
-def passes(search: Search) -> Iterator[None]:
-    """Decide unrelated items anew, with an ever wider beam and the other items as they are best."""
-    problem, width = search.problem, float(_FIRST_WIDTH)
-    for number in count():
+def passes(turns: Iterator[int], search: Search) -> Iterator[None]:
+    """Decide unrelated items anew, with the others as they are best. Threads share the `turns`."""
+    problem = search.problem
+    for turn in turns:
         items, best = _unrelated(search), search.incumbent.packing
         profits, weights, held = best.gain[items], problem.weights[items], best.chosen[items]
         room = problem.capacity - int(problem.weights[best.chosen].sum() - weights[held].sum())
         knapsack = LinearKnapsack(profits, weights, room, target=int(profits[held].sum()) + 1)
         # Spare room is worth the critical ratio if the optimum is a tight fit, and else nothing.
-        factor = (1.0, 0.0, price_factor(search.random.random()))[number % 3]
-        for work in knapsack.solve(int(width), factor):
+        factor = (1.0, 0.0, price_factor(search.random.random()))[turn % 3]
+        for work in knapsack.solve(int(_FIRST_WIDTH * _GROWTH ** min(turn, _WIDENINGS)), factor):
             search.work += work
             yield
         if knapsack.chosen is not None:
             chosen = best.chosen.copy()
             chosen[items] = knapsack.chosen
             search.move_to(chosen)
-        if not knapsack.exact:
-            width = min(width * _GROWTH, _MAX_WIDTH)
-        elif not problem.partner.size:
+        if knapsack.exact and not problem.partner.size:
             search.incumbent.tighten(search.incumbent.profit)
 
 

@@ -1,5 +1,6 @@
 """A set of items with its gains kept current, and the two greedy moves: peel and fill."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,6 @@ LIGHTEST = 1e-9  # stands in for a weight of zero in a ratio
 _SCAN_DENSITY = 1 / 16  # above it, scanning all items is quicker than keeping a queue
 _ITEM_BITS = 2**32 - 1  # a scan finds the least key and its item in one number
 _ARCS_PER_CALL = 20_000_000  # a kernel cannot see the clock, and this takes a tenth of a second
-_ARCS_PER_POP = 100  # what a move costs besides its arcs
 
 
 class Packing(NamedTuple):
@@ -37,7 +37,8 @@ class Greedy:
         n = problem.weights.size
         self._problem, self._deadline = problem, deadline
         self.queue, self.order, self.load = tournament(n), np.empty(n, np.int32), np.empty(n)
-        self._moves_per_call = 1 + _ARCS_PER_CALL // (problem.partner.size // n + _ARCS_PER_POP)
+        arcs_per_move = problem.partner.size // n + math.isqrt(n) // 2 + 1  # a pop counts too
+        self._moves_per_call = 1 + _ARCS_PER_CALL // arcs_per_move
 
     def run(self, packing: Packing, capacity: int) -> int:
         """Peel if over `capacity`, else fill, until done or out of time. Returns the moves made."""

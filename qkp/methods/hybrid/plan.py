@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from functools import partial
+from itertools import count
 from typing import Literal
 
 from qkp.methods.hybrid import annealing, beam, bounds, rounds
@@ -11,9 +12,14 @@ from qkp.methods.hybrid.threads import in_parallel
 
 Stage = Literal["peel", "levels", "cut", "search"]
 
-_SWEEPS = {False: 3, True: 20}  # by `Decomposition.clustered`; more would not repay it in the cut
+# Sweeps of the levels. The cut needs few; they show clusters only later, unless a backbone does.
+_SWEEPS, _BACKBONE_SWEEPS, _CLUSTER_SWEEPS = 3, 6, 20
+_BACKBONE_WORK, _BACKBONE_WORK_PER_ITEM = 5e7, 1e4  # settling leaves the rounds little to find
 _LOW_EFFORT_SWEEPS = 10  # enough to show the clusters
 _LOW_EFFORT_STEPS, _ARCS_PER_STEP = 256, 200  # about a fifth of the time of peeling
+# Per arc, on a slow machine, the steps that begin these stages and cannot be stopped.
+_SPLIT_SECONDS, _NETWORK_SECONDS = 2e-8, 8e-8
+_OVERRUN = 0.5  # seconds: half of what any method may take beyond its limit
 
 
 @dataclass
@@ -31,7 +37,7 @@ class Strategy:
 def low_effort(search: Search, stages: Collection[Stage]) -> None:
     clustered = search.decomposition.clustered
     steps = _LOW_EFFORT_STEPS + search.problem.partner.size // _ARCS_PER_STEP
-    if "levels" in stages and clustered and not search.over:
+    if "levels" in stages and clustered and _has_time(search, _SPLIT_SECONDS):
         search.level(_LOW_EFFORT_SWEEPS)
     if "search" in stages and not search.over:
         search.polish(size=64, steps=steps)
@@ -48,25 +54,35 @@ def normal_effort(
     as_start: bool = False,
 ) -> None:
     """With `as_start`, leave out what an exact method does better: bounds and linear knapsacks."""
-    problem = search.problem
-    if "levels" in stages and not search.over:
-        search.level(_SWEEPS[search.decomposition.clustered])
+    problem, budget = search.problem, rounds.default_work(search.problem)
+    if "levels" in stages and _has_time(search, _SPLIT_SECONDS):
+        if search.backbone:
+            search.settle()
+            search.level(_BACKBONE_SWEEPS)
+            budget = min(budget, max(_BACKBONE_WORK, _BACKBONE_WORK_PER_ITEM * search.n))
+        else:
+            search.level(_CLUSTER_SWEEPS if search.decomposition.clustered else _SWEEPS)
 
-    shared = [Strategy(rounds.rounds, rounds.default_work(problem))]
+    shared = [Strategy(rounds.rounds, budget)]
     if annealing.suits(problem):
         shared.append(Strategy(annealing.anneals, annealing.default_work(problem)))
     if beam.suits(problem) and not as_start:
-        shared.append(Strategy(beam.passes, beam.default_work(problem)))
+        shared.append(Strategy(partial(beam.passes, count()), beam.default_work(problem)))
     bounding = [] if as_start else [Strategy(bounds.bounds, bounds.default_work(problem))]
 
     def first_thread() -> None:
-        if "cut" in stages and not search.over:
+        if "cut" in stages and _has_time(search, _NETWORK_SECONDS):
             search.cut()
         if "search" in stages:
             _interleave(search, shared + bounding, persist)
 
     others = search.forks(threads - 1) if "search" in stages else []
     in_parallel([first_thread, *(partial(_interleave, each, shared, persist) for each in others)])
+
+
+def _has_time(search: Search, seconds_per_arc: float) -> bool:
+    left = search.deadline.seconds - search.deadline.elapsed()
+    return not search.over and seconds_per_arc * search.problem.partner.size < left + _OVERRUN
 
 
 def _interleave(search: Search, strategies: list[Strategy], persist: bool) -> None:

@@ -17,6 +17,8 @@ _STEPS_PER_ITEM = 16  # a few dozen kicks, after which another core promises mor
 _PATIENCE = 8  # rounds without a gain before a restart: by then most makes of core were tried
 _CLUSTER_ROUNDS = {True: 0.6, False: 0.1}  # by `Decomposition.clustered`, which may be wrong
 _CLUSTER_PART = 0.75  # of such a core; single items make up the weight that clusters leave
+_SETTLED_RESTARTS = 0.5  # settling finds the best nearby clusters, but often the same ones
+_LONGEST_WALK = 2048  # a longer one has left its cluster, and holds up other threads
 _REPRICED_ROUNDS = 0.5  # whose core is chosen at a wrong price, to bring in light or heavy items
 
 
@@ -43,7 +45,7 @@ def rounds(search: Search) -> Iterator[None]:
         search.return_to_best()
         search.move_to(_perturbed(search))
         search.work += search.problem.partner.size // 2
-        if draw() < 0.5:
+        if draw() < _SETTLED_RESTARTS:
             search.settle()
 
 
@@ -53,8 +55,8 @@ def _perturbed(search: Search) -> Mask:
     count = 1 + int(np.count_nonzero(search.current.chosen))
     loss = round((2 * count) ** random.random()) / count
     chosen: Mask = search.current.chosen & (random.random(search.n) >= loss)
-    item = int(random.random() * search.n)
-    for draw in random.random(round(count ** random.random())).tolist():
+    item, longest = int(random.random() * search.n), min(count, _LONGEST_WALK)
+    for draw in random.random(round(longest ** random.random())).tolist():
         chosen[item] = True  # a random walk tends to stay within a cluster
         first, end = start.item(item), start.item(item + 1)
         if first < end:

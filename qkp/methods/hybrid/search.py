@@ -115,7 +115,8 @@ class Search:
         for _ in range(_SETTLING_STEPS):
             if self.backbone and not self.over:
                 self._use_load(self.backbone.load(self.current))
-                self.move_to(self._levels > self._critical * self.random.uniform(0.99, 1.01))
+                factor = self.random.uniform(min(_NEAR_CRITICAL), max(_NEAR_CRITICAL))
+                self.move_to(self._levels > self._critical * factor)
                 self.work += self.backbone.work
 
     def core(

@@ -13,7 +13,7 @@ from qkp.collections.generators import clique_optimum
 from qkp.collections.public.large import large_instances
 from qkp.kernels.cut import network
 from qkp.kernels.dual import minimise_dual
-from qkp.methods.hybrid import hybrid
+from qkp.methods.hybrid import hybrid, packing
 from qkp.methods.hybrid.levels import load_bound
 from qkp.problem.deadline import Deadline, running_under
 from tests.oracles import brute_force, instances
@@ -166,3 +166,46 @@ def test_the_load_bound_is_the_fractional_knapsack(items, capacity):
     prices = [0, *(each / weight for each, weight in items if weight)]
     dual = min(price * capacity + np.maximum(load - price * weights, 0).sum() for price in prices)
     assert load_bound(load.astype(float), weights, capacity)[0] == pytest.approx(dual)
+
+
+def teams(n, blocks, seed):
+    """Strong pairs within blocks, and weak ones between a third of all items."""
+    random = np.random.RandomState(seed)
+    block = random.randint(blocks, size=n)
+    strong = (block[:, None] == block) * random.randint(200, 1000, (n, n))
+    weak = (random.rand(n, n) < 0.3) * random.randint(1, 12, (n, n))
+    weights = random.randint(1, 11, n)
+    return qkp.Instance.from_matrix(np.triu(strong + weak, 1), weights, weights.sum() // 10)
+
+
+def test_the_backbone_finds_clusters_that_peeling_misses():
+    instance = teams(1000, 100, seed=0)
+    peeled, settled, full = (qkp.solve(instance, spec) for spec in [*STAGES[:2], "hybrid"])
+    assert full.objective - settled.objective < (full.objective - peeled.objective) / 4
+
+
+def test_each_better_answer_is_announced():
+    result = qkp.solve(qkp.generate(300, 0.05, 1, tightness=0.2))
+    assert [value for _, value in result.improvements] == sorted(set(result.trace["objective"]))
+
+
+def test_peeling_that_the_clock_stops_leaves_an_answer_and_a_bound(monkeypatch):
+    monkeypatch.setattr(packing, "_ARCS_PER_CALL", 2000)
+    instance = qkp.generate(200, 0.5, 1, tightness=0.2)
+    rushed, full = qkp.solve(instance, time_limit=1e-9), qkp.solve(instance)
+    assert 0 < rushed.objective <= full.objective <= full.bound <= rushed.bound
+    monkeypatch.undo()
+    assert full.items == qkp.solve(instance).items
+
+
+@pytest.mark.parametrize(
+    "instance",
+    [
+        qkp.generate(150, 0.5, 1, tightness=0.2),
+        qkp.generate(100, 0.5, 1, family="clique"),
+        qkp.Instance.from_matrix(np.diag(np.arange(40) + 110), np.arange(40) + 100, 2000),
+    ],
+    ids=["weighted", "equal weights", "linear"],
+)
+def test_threads_reach_what_one_does(instance):
+    assert qkp.solve(instance, threads=3).objective == qkp.solve(instance).objective
