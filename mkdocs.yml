@@ -47,7 +47,7 @@ nav:
       - clusters-slurm.md
   - Reference:
       - results.md
-      - records/README.md
+      - Records: [records/README.md, records/summary.md]
       - protocol.md
       - formats.md
       - numbers.md

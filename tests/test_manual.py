@@ -1,49 +1,114 @@
 """The manual and the examples work as printed."""
 
+import doctest
+import inspect
 import os
 import re
 import shlex
 import shutil
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
+import yaml
 
 import qkp
 import sweeps
-from tests.sweeps.harness import Command, assert_each_run_once
+from tests.sweeps.harness import QKP, Command, assert_each_run_once
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", ROOT / "examples" / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("examples/*.md"), *ROOT.glob("docs/**/*.md")])
+PUBLIC = {
+    f"{package.__name__}.{name}": getattr(package, name)
+    for package in (qkp, sweeps)
+    for name in package.__all__
+}
 
 
-def test_every_example_command_runs(tmp_path):
-    folder = shutil.copytree(ROOT / "examples", tmp_path / "examples")
+def blocks(page):
+    return re.findall(r"^```(\w+)\n(.*?)^```", (ROOT / page).read_text(), re.DOTALL | re.MULTILINE)
+
+
+def follow(page, folder):
+    """Save each Python block that names its file, and run each command for the lines shown."""
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    for line in re.findall(r"^\$ (.*)", (folder / "README.md").read_text(), re.MULTILINE):
-        printed = Command(*shlex.split(line), cwd=folder, PATH=path).ends_with(0).out
-        assert printed or line.startswith("qkp generate"), line  # which only writes its file
+    for language, text in blocks(page):
+        if language == "python" and (name := re.match(r"# (\w+\.py)\n", text)):
+            (folder / name[1]).write_text(text)
+        for step in text.split("$ ")[1:] if language == "console" else []:
+            line, *shown = step.splitlines()
+            command = Command(*shlex.split(line), cwd=folder, PATH=path).ends_with(0)
+            printed = timeless(command.out + command.err).splitlines()
+            assert [each for each in shown if timeless(each) not in printed] == [], printed
+
+
+def timeless(text):
+    return re.sub(r"[\d.e-]+ s\b", "some seconds", text)
+
+
+def test_the_tutorial_for_a_problem_of_ones_own(tmp_path):
+    folder = shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    follow("docs/tutorial-solve.md", folder)
+    assert "Roof repair" in (folder / "plan.csv").read_text()
+
+
+def test_the_tutorial_for_a_method_of_ones_own(tmp_path):
+    follow("docs/tutorial-compare.md", tmp_path)
+    folder = tmp_path / "results" / "literature"
+    assert_each_run_once(folder, 108)
+    assert r"\textbf" in (folder / "tables" / "instances.tex").read_text()
+
+
+def test_the_examples(tmp_path):
+    folder = shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    follow("examples/README.md", folder)
     assert_each_run_once(folder / "results" / "my_sweep", 40)
 
 
-def test_the_python_page_runs(tmp_path):
-    page = (ROOT / "docs" / "python.md").read_text()
-    (tmp_path / "page.py").write_text(
-        "\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL))
-    )
-    Command(sys.executable, "page.py", cwd=tmp_path).ends_with(0)
-    assert_each_run_once(tmp_path / "results" / "sizes", 12)
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+def test_a_pages_python_runs_and_prints_what_its_comments_say(page, tmp_path):
+    program = "\n".join(text for language, text in blocks(page) if language == "python")
+    (tmp_path / "page.py").write_text(program)
+    printed = Command(sys.executable, "page.py", cwd=tmp_path).ends_with(0).out.splitlines()
+    promised = re.findall(r"print\(.*\)  # ((?:optimal|False) .*)", program)
+    assert promised
+    assert set(promised) <= set(printed)
 
 
-@pytest.mark.parametrize("package", [qkp, sweeps])
-def test_every_public_name_loads_and_is_documented(package):
-    page = (ROOT / "docs" / "python.md").read_text()
-    for name in package.__all__:
-        assert getattr(package, name).__doc__
-        assert f"{package.__name__}.{name}" in page
+@pytest.mark.parametrize("name", PUBLIC)
+def test_every_public_name_has_an_example_that_holds(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert "\nExamples\n--------\n" in inspect.getdoc(PUBLIC[name])
+    runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
+    for test in doctest.DocTestFinder().find(
+        PUBLIC[name], name, globs={"qkp": qkp, "sweeps": sweeps}
+    ):
+        assert runner.run(test).failed == 0
+
+
+def test_the_site_builds_with_every_name_and_command(tmp_path):
+    build = "-m", "mkdocs", "build", "--config-file", ROOT / "mkdocs.yml"
+    Command(sys.executable, *build, "--site-dir", tmp_path / "site", cwd=tmp_path).ends_with(0)
+    api = (tmp_path / "site" / "api.html").read_text()
+    assert [name for name in PUBLIC if f'id="{name}"' not in api] == []
+    assert "--keep-older" in (tmp_path / "site" / "cli.html").read_text()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_version_is_the_same_everywhere(tmp_path):
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text())
+    assert project["version"] == citation["version"] == qkp.__version__
+    assert Command(QKP, "--version", cwd=tmp_path).ends_with(0).out == f"qkp {qkp.__version__}\n"
+
+
+def test_help_loads_nothing_slow(tmp_path):
+    program = "import sys, sweeps.cli; sweeps.cli.build_app(); print(*sys.modules)"
+    loaded = Command(sys.executable, "-c", program, cwd=tmp_path).ends_with(0).out.split()
+    assert {"numpy", "ray", "mlflow", "pydantic"} & set(loaded) == set()

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from qkp.problem import InputError
+import qkp
 from sweeps.exit_status import FAILED
 from sweeps.text import say
 
@@ -51,8 +51,8 @@ def compare(
     from sweeps.report import print_comparison
 
     if not 0 <= tolerance < 1:
-        raise InputError(f"--tolerance is a fraction from 0 to below 1, not {tolerance}")
+        raise qkp.InputError(f"--tolerance is a fraction from 0 to below 1, not {tolerance}")
     if max_slowdown is not None and not 1 <= max_slowdown < math.inf:
-        raise InputError(f"--max-slowdown is a factor of at least 1, not {max_slowdown}")
+        raise qkp.InputError(f"--max-slowdown is a factor of at least 1, not {max_slowdown}")
     if print_comparison(first, second, tolerance, max_slowdown) and fail_on_regression:
         raise typer.Exit(FAILED)
