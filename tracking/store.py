@@ -1,4 +1,4 @@
-"""Names the MLflow store and keeps its credentials out of sight. Nothing here imports MLflow."""
+"""Names the MLflow store and keeps its credentials out of sight. It imports nothing slow."""
 
 import os
 import re
@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
-from qkp.problem import InputError
+import qkp
 
 DATABASE_NAME = "mlflow.db"
 UI_PORT = 5000
@@ -35,12 +35,12 @@ def tracking_uri(root: Path, given: str | None) -> str:
     # The messages never quote the URI: in a malformed one, the password cannot be told apart.
     source = _FLAG if given else _VARIABLE
     if not _NETWORK.match(uri):
-        raise InputError(
+        raise qkp.InputError(
             f"the tracking URI from {source} must be sqlite:///FILE, http(s)://HOST[:PORT], "
             "or the URI of a PostgreSQL, MySQL or SQL Server database"
         )
     if not _has_plain_host(uri):
-        raise InputError(
+        raise qkp.InputError(
             f"the tracking URI from {source} has no valid host and port. "
             "In a user name or password, percent-encode spaces and the characters @ / ? # [ ]"
         )
@@ -49,7 +49,7 @@ def tracking_uri(root: Path, given: str | None) -> str:
 
 def store_name(root: Path, uri: str) -> str:
     """What `tracking_uri` returned as messages show it: without credentials, with its source."""
-    with suppress(InputError):  # the flag may have overridden a bad variable
+    with suppress(qkp.InputError):  # the flag may have overridden a bad variable
         if os.environ.get(_VARIABLE) and uri == tracking_uri(root, None):
             return f"{redact(uri)} (from {_VARIABLE})"
     return uri if uri == _sqlite_uri(root / DATABASE_NAME) else f"{redact(uri)} (from {_FLAG})"

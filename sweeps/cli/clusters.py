@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from qkp.problem import InputError
+import qkp
 from sweeps.exit_status import BAD_INPUT, FAILED, INTERRUPTED
 from sweeps.text import printable, say
 from tracking import UI_PORT
@@ -84,7 +84,7 @@ def fetch(
 def _write(path: Path, text: str) -> None:
     """Write a launch file. One that differs, and may hold the user's edits, is kept beside it."""
     if not path.parent.is_dir():
-        raise InputError(f"there is no folder {path.parent}")
+        raise qkp.InputError(f"there is no folder {path.parent}")
     if path.exists() and path.read_bytes() != text.encode():
         copies = (path.with_name(f"{path.name}.~{number}~") for number in count(1))
         kept = path.rename(next(copy for copy in copies if not copy.exists()))
