@@ -23,18 +23,19 @@ from qkp.problem import Floats, Ints, Mask, current_deadline
 WHOLE_ITEMS = 400  # up to this size a step can afford to scan all the items
 MAX_COEFFICIENTS = 2**22  # in a walk's dense rows
 LONGEST_WALK = 5e7  # in work; a walk does not look at the clock
-PATIENCE = 8  # rounds without a gain, before a restart
+PATIENCE = 30  # rounds without a gain, before a restart
 NEARLY_WHOLE = 0.02  # a linear relaxation so near to its rounding is a better start than annealing
 CLUSTERED = 0.5  # the share of cores that grow along pairs and conflicts, so clusters can move
-MAX_HOPS = 4
+MAX_HOPS = 4  # from such a core's seeds
+LEAST_KICK = 4  # items exchanged before a walk; it would soon undo fewer
 POLISHING = 0.5  # the most work on cores after annealing, as a share of the annealing's
 GROWING = 0.3  # the share of walks whose row penalties grow: equations need it, budgets do not
 
 # No one setting suits every instance, so each round draws its own from these ranges.
 CORE_ITEMS = (48, 400)
 CORE_NOISE = (0.01, 1.0)  # in `profit_scale`, on the choice of a core
-STEPS_PER_ITEM = (2, 12)
-TENURES = (8, 40)  # shorter ones cycle when profits have both signs
+STEPS_PER_ITEM = (1, 5)
+TENURES = (10, 40)  # shorter ones cycle when profits have both signs
 PENALTIES = (0.02, 2.0)  # in `profit_scale`, for one typical item too many
 PACES = (0.02, 0.3)
 GROWTHS = (0.001, 0.1)
@@ -107,7 +108,7 @@ class Walks:
         """A walk from the current answer, with a few items exchanged at random."""
         start = self._current.copy()
         inside, outside = start.nonzero()[0], (~start).nonzero()[0]
-        count = int(self._any_scale(1, 2 + min(inside.size, outside.size) / 2))
+        count = int(self._any_scale(LEAST_KICK, LEAST_KICK + min(inside.size, outside.size) / 2))
         start[self._random.permutation(inside)[:count]] = False
         start[self._random.permutation(outside)[:count]] = True
         return self._walk(tables, start)
