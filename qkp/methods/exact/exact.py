@@ -99,7 +99,7 @@ def warm_up_for(instance: Instance, *, start: Start = "hybrid") -> None:
     if instance.features:
         from qkp.methods.exact.constrained import warm_up_constrained
 
-        warm_up_constrained(instance, start)
+        warm_up_constrained()
     elif start == "hybrid":
         hybrid.warm_up_for(instance)
     if instance.features or not instance._problem.partner.size:  # fixed items may leave no pairs

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from qkp.methods.exact.constrained.tree import Tree
-from qkp.methods.hybrid import constrained, hybrid
+from qkp.methods.hybrid import constrained
 from qkp.methods.hybrid.constrained import Best, Heuristic, Model, Plain, Prices
 from qkp.problem import Answer, Instance, Limits, Status, available_memory
 
@@ -69,15 +69,9 @@ def _search(instance: Instance, model: Model, limits: Limits, seed: int, start: 
     return replace(answer, status=Status.TIME_LIMIT)
 
 
-def warm_up_constrained(instance: Instance, start: str) -> None:
-    """Compile what `instance` can need."""
-    _warm_up_tree()
-    if start == "hybrid":
-        hybrid.warm_up_for(instance)
-
-
 @cache
-def _warm_up_tree() -> None:
+def warm_up_constrained() -> None:
+    """Compile the tree. `hybrid` compiles the heuristic."""
     solve_constrained(
         constrained.sample(), Limits(), 0, start="empty", plain=lambda *_: Answer(None)
     )

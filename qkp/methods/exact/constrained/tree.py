@@ -27,7 +27,7 @@ from qkp.methods.hybrid.constrained import (
 )
 from qkp.problem import Mask, current_deadline
 
-# The largest model for the convex bound, whose factorisation cannot be interrupted.
+# The largest model for the convex bound, which takes O(items**3) and holds the rows in full.
 CONVEX_ITEMS, CONVEX_COEFFICIENTS = 1000, 2**20
 DENSE_DEGREE = 16  # with so many partners to an item, the convex bound soon wins even from behind
 FIXED_ENOUGH = 0.25  # after fixing this share of the free items, bound again before splitting
