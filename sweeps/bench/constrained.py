@@ -47,7 +47,7 @@ def constrained(
     """Hold hybrid and exact to their targets on instances with features. Exits 1 after a miss."""
     chosen = Sample(sample, seed, {Kind.QPLIB: qplib, Kind.CONFLICTS: conflicts})
     families = {kind: chosen.makers(kind) for kind in Kind if kind in (family or Kind)}
-    others = [EXACT, *(solver or SOLVERS), *(rival or ())]
+    others = [EXACT, *(solver or filter(_installed, SOLVERS)), *(rival or ())]
     print(f"one thread; {hybrid_limit:g} s for hybrid and {time_limit:g} s for the others")
     missed = False
     for kind, makers in families.items():
@@ -72,6 +72,15 @@ def constrained(
             missed |= not met
     if missed:
         raise typer.Exit(FAILED)
+
+
+def _installed(method: str) -> bool:
+    try:
+        qkp.solve(qkp.generate(n=2, density=1), method)
+    except qkp.InputError as error:
+        print(printable(f"{method}: not run ({error})"))
+        return False
+    return True
 
 
 def _run(instance: "Instance", method: str, limit: float) -> "Result":

@@ -140,7 +140,7 @@ def _move(model: DenseModel, state: Embedding, ascent: Ascent, i: int) -> float:
         points[i, c] += force[c]
         distance += force[c] ** 2
     _spread_step(model, ascent, i)
-    return strength * distance
+    return float(strength * distance)
 
 
 @helper
@@ -193,7 +193,7 @@ def _outside(excess: Floats, r: int, radius: float) -> float:
 
 
 @vectorised
-def _product(vectors: Floats, i: int, j: int) -> float:
+def _product(vectors: Floats, i: int, j: int | np.uint32) -> float:
     product = 0.0
     for c in range(vectors.shape[1]):
         product += vectors[i, c] * vectors[j, c]

@@ -60,7 +60,8 @@ def linear_estimate(
     root: Model, free: Mask, model: Model, prices: Prices, needed: float
 ) -> Estimate:
     """`model` is that of the `free` items of `root`, whose `prices` all branches share."""
-    kept = free, within(root.pairs, free), within(root.conflicts, free), slice(None)
+    rows = np.ones(root.lower.size, np.bool_)
+    kept = free, within(root.pairs, free), within(root.conflicts, free), rows
     own = Prices(*(array[part] for array, part in zip(prices, kept, strict=True)))
     bound, surplus = linear_bound(model, own, needed, LINEAR_STEPS)
     for array, part, values in zip(prices, kept, own, strict=True):

@@ -96,9 +96,9 @@ def _sweeps(model: Model, melt: Melt, temperature: float, work: float, rng: Rng)
                 usage[row[k]] += side * coefficient[k]
             done += 30 + pairs.start[i + 1] - pairs.start[i]
             done += conflicts.start[i + 1] - conflicts.start[i]
-        for r in range(usage.size):
-            over = prices[r] + penalties[r] * (usage[r] - model.upper[r])
-            under = prices[r] + penalties[r] * (usage[r] - model.lower[r])
-            prices[r] += PACE * (max(over, 0.0) + min(under, 0.0) - prices[r])
+        for each in range(usage.size):
+            over = prices[each] + penalties[each] * (usage[each] - model.upper[each])
+            under = prices[each] + penalties[each] * (usage[each] - model.lower[each])
+            prices[each] += PACE * (max(over, 0.0) + min(under, 0.0) - prices[each])
         done += 8 * packed.size + 3 * row.size + 3 * usage.size
     return done

@@ -52,7 +52,7 @@ def select(lists: Lists, free: Mask, place: Ints) -> Lists:
 
 def places(kept: Mask) -> Ints:
     """The new number of each that is kept, and -1 for the others."""
-    return kept.cumsum() * kept - 1
+    return np.where(kept, kept.cumsum() - 1, -1)
 
 
 def dense(lists: Lists, rows: Mask | None = None) -> Ints:

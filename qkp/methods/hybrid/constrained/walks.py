@@ -135,7 +135,7 @@ class Walks:
     def _around(self, seeds: Ints, size: int) -> Mask:
         """The items within a few pairs or conflicts of the seeds: `size` or more, if there are."""
         model, n = self._model, self._current.size
-        reached = np.isin(np.arange(n), seeds)
+        reached: Mask = np.isin(np.arange(n), seeds)
         for _ in range(MAX_HOPS):
             if np.count_nonzero(reached) < size:
                 reached |= (
