@@ -13,6 +13,7 @@ from qkp.problem import Feature, Floats, InputError, Instance, needing
 
 MAX_TERMS = 50_000_000  # a row's penalty couples all of its items, so a QUBO is dense
 _EXACT_IN_FLOAT = 2**53
+_RESOLUTION = 1e-6  # the share of the largest profit that an energy must still show
 
 
 class Qubo(NamedTuple):
@@ -67,7 +68,8 @@ def to_qubo(instance: Instance, *, penalty: float | None = None) -> Qubo:
     penalty = penalty or enough
 
     squares, offset = squared_excess(rows, instance.n)
-    if penalty * offset > _EXACT_IN_FLOAT * (profits[profits > 0].mean() if profits.any() else 1):
+    resolution = max(float(instance.integral), _RESOLUTION * float(profits.max()))
+    if penalty * max(offset, abs(squares).max()) > _EXACT_IN_FLOAT * resolution:
         raise InputError(
             "a QUBO squares the weights, and beside those squares floating point would lose the "
             "profits: round the weights and any constraints to fewer digits"
