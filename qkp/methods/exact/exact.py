@@ -100,7 +100,7 @@ def warm_up_for(instance: Instance, *, start: Start = "hybrid") -> None:
         from qkp.methods.exact.constrained import warm_up_constrained
 
         warm_up_constrained()
-    elif start == "hybrid":
+    if start == "hybrid":
         hybrid.warm_up_for(instance)
     if instance.features or not instance._problem.partner.size:  # fixed items may leave no pairs
         warm_up_linear()

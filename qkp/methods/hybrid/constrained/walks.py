@@ -127,7 +127,7 @@ class Walks:
         decisions[total(model.conflicts, decisions == IN, n) > 0] = OUT
         core, free = restrict(model, decisions), decisions == FREE
         self.work += 200 * n + 20 * model.columns.to.size + 3 * model.pairs.to.size + 10 * size**2
-        chosen = decisions == IN
+        chosen: Mask = decisions == IN
         if free.any():
             chosen[free] = self._walk(tables_of(core), self._current[free])
         return chosen
