@@ -24,6 +24,7 @@ plugins:
           paths: [.]
           options:
             docstring_style: numpy
+            docstring_options: { warn_unknown_params: false } # Sweep takes its fields as **fields
             docstring_section_style: list
             filters: ["!^_"]
             heading_level: 3

@@ -13,7 +13,7 @@ from typing import Any
 
 from qkp.cache import outline, source_digest
 from qkp.harness.fingerprint import Fingerprint, pickled
-from qkp.harness.local_files import OUR_PACKAGES, Search, installed
+from qkp.harness.local_files import OUR_PACKAGES, ModuleFinder, installed
 from qkp.harness.method import Method
 from qkp.harness.names import built_in_names, plug_ins
 from qkp.harness.options import check_options, option_defaults, parse_options, preset_options
@@ -115,8 +115,8 @@ def _taken(name: str, path: Path) -> bool:
 
 def _with_modules(method: Method, folders: list[Path], named: dict[str, Path]) -> Method:
     """Loading a file may add folders to the path, so its modules are looked for again after it."""
-    replace(method, files=Search(folders, named).files([method.module])).load()
-    search = Search(folders, named)
+    replace(method, files=ModuleFinder(folders, named).files([method.module])).load()
+    search = ModuleFinder(folders, named)
     files = search.files([method.module])
     return replace(method, files=files, code=search.digest([method.module]))
 
@@ -141,7 +141,7 @@ def _given(function: Callable[..., Any], base: Path, portable: bool) -> Method:
     except (pickle.PicklingError, TypeError, ValueError, AttributeError, RecursionError) as error:
         advice = f"put it in a file, and name it as mine.py:{name}"
         raise InputError(f"{name} cannot be sent to the workers ({error}): {advice}") from error
-    search, imports = Search([base]), sorted(fingerprint.imports)
+    search, imports = ModuleFinder([base]), sorted(fingerprint.imports)
     code = hashlib.sha256(f"{fingerprint.digest} {search.digest(imports)}".encode()).hexdigest()
     return replace(method, code=code[:16], files=search.files(imports), given=given)
 

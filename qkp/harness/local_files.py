@@ -39,7 +39,7 @@ class LocalFiles:
         return _copies(self)
 
 
-class Search:
+class ModuleFinder:
     """Finds modules as Python would from some folders, leaving out installed libraries."""
 
     def __init__(self, folders: Sequence[Path], named: dict[str, Path] | None = None) -> None:

@@ -6,7 +6,7 @@ import shutil
 from dataclasses import replace
 from pathlib import Path
 
-from qkp.harness.local_files import LocalFile, LocalFiles, Search
+from qkp.harness.local_files import LocalFile, LocalFiles, ModuleFinder
 from qkp.harness.method import Method
 
 _LARGEST_CARRIED = 64 * 2**20  # bytes: a file goes with every task
@@ -28,7 +28,7 @@ def with_program(method: Method, base: Path) -> Method:
         if file.suffix != ".py":
             digests.append(hashlib.sha256(carried[name].content).hexdigest())
             continue
-        search = Search([file.parent], {"script": file})
+        search = ModuleFinder([file.parent], {"script": file})
         digests.append(search.digest(["script"]))
         for each in search.files(["script"]).files:
             beside = (Path(name).parent / each.name).as_posix()

@@ -4,11 +4,12 @@ Numba's own cache notices edits only in a kernel's own file, has no lock, and ra
 file or a full disk. This one is keyed by all the code that the kernel can reach.
 """
 
+import gc
 import logging
 import pickle
 import sys
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from typing import Any
 
@@ -34,7 +35,7 @@ class MachineCode(caching.NullCache):  # type: ignore[misc]
 
         def in_turn(signature: Any) -> Any:
             """Of the processes that need a kernel, one compiles it and the others load it."""
-            with compiler_lock.global_compiler_lock, locked(self._name):
+            with compiler_lock.global_compiler_lock, locked(self._name), _no_collection():
                 return compile_or_load(signature)
 
         dispatcher._cache, dispatcher.compile = self, in_turn
@@ -54,6 +55,18 @@ class MachineCode(caching.NullCache):  # type: ignore[misc]
     def _key(self, signature: Any, codegen: Any) -> str:
         machine = codegen.magic_tuple()
         return repr((self._name, self._constants, signature, machine, _TOOLS, _SETTINGS))
+
+
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """The compiler makes millions of objects, and collecting them takes 6% of its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 @cache

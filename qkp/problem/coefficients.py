@@ -28,7 +28,7 @@ SUM_ALLOWANCE = 1e-13
 _NARROW_ALLOWANCE = 4  # the same for float32 and float16, in epsilons: NumPy's sums stay within it
 
 
-class Row(NamedTuple):
+class WholeRow(NamedTuple):
     """``lower <= whole @ x <= upper``, in units of 10**-digits."""
 
     whole: Ints
@@ -65,7 +65,7 @@ class Coefficients:
             return unscale(self.whole[items].sum(), self.digits)
         return math.fsum(self.values[items])
 
-    def row(self, at_least: Number | None, at_most: Number | None) -> Row:
+    def row(self, at_least: Number | None, at_most: Number | None) -> WholeRow:
         """The rule that the sum lies between two limits, either of which may be absent."""
         reach = max(abs(side) for side in (at_least, at_most, 0) if side is not None)
         huge = self.values > 2.0 * reach  # its exact size no longer matters
@@ -85,7 +85,7 @@ class Coefficients:
         above = [math.ceil(scaled(value, self.digits)) for value in self.values.tolist()]
         return np.array(above, np.int64), *([self.values] if wide(self.values) else [])
 
-    def _between(self, at_least: Number | None, at_most: Number | None) -> Row:
+    def _between(self, at_least: Number | None, at_most: Number | None) -> WholeRow:
         least, most = int(self.whole.clip(max=0).sum()), int(self.whole.clip(min=0).sum())
         cancelling = min(-least, most)
         lower, upper = least, most
@@ -96,7 +96,7 @@ class Coefficients:
         if at_most is not None:
             edge = scaled(at_most, self.digits) + self._allowance(at_most, cancelling)
             upper = max(min(math.floor(edge), most), least - 1)
-        return Row(self.whole, self.digits, lower, upper)
+        return WholeRow(self.whole, self.digits, lower, upper)
 
     def _allowance(self, limit: Number, cancelling: int) -> Fraction:
         """How far floating point may have moved `limit` from the sum that was meant, in units."""

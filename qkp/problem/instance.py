@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
 from qkp.problem.arrays import Ints, Number, Problem, Rows
-from qkp.problem.coefficients import Coefficients, Row
+from qkp.problem.coefficients import Coefficients, WholeRow
 from qkp.problem.entries import Entries, matrix_entries, pair_entries
 from qkp.problem.errors import InputError
 from qkp.problem.fixed_point import checked, checked_number, read_only, unscale
@@ -350,7 +350,7 @@ class Instance:
         return stacked(self.constraints)
 
     @cached_property
-    def _capacity_row(self) -> Row:
+    def _capacity_row(self) -> WholeRow:
         return self._weights.row(None, self.capacity)
 
     @cached_property

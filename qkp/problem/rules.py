@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qkp.problem.arrays import Number, Rows
-from qkp.problem.coefficients import Coefficients, Row
+from qkp.problem.coefficients import Coefficients, WholeRow
 from qkp.problem.errors import InputError, unknown
 from qkp.problem.fixed_point import checked_number
 
@@ -77,7 +77,7 @@ class Constraint:
         return self._coefficients.values
 
     @cached_property
-    def _row(self) -> Row:
+    def _row(self) -> WholeRow:
         return self._coefficients.row(self.at_least, self.at_most)
 
     def _violation(self, items: NDArray[Any]) -> str | None:

@@ -12,7 +12,7 @@ from typing import Literal
 
 from qkp.io import quote, write
 from qkp.methods.command.printed import Printed
-from qkp.methods.command.program import Ending, Stop, run_program
+from qkp.methods.command.program import Exit, Stop, run_program
 from qkp.problem import (
     ALL_FEATURES,
     Answer,
@@ -81,7 +81,7 @@ def solver_name(instance: Instance, argv: list[str], **_: object) -> str:
     return " ".join(Path(each).name for each in [argv[0], *scripts])
 
 
-def _verdict(ending: Ending, printed: Printed, instance: Instance, limit: str) -> Answer:
+def _verdict(ending: Exit, printed: Printed, instance: Instance, limit: str) -> Answer:
     if ending.code or ending.stop is Stop.FLOODED or printed.is_stream(instance):
         printed.announce_each_line()
     if ending.stop is Stop.LATE and not printed.streaming and not printed.items():

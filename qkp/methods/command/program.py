@@ -25,7 +25,7 @@ class Stop(Enum):
     FLOODED = auto()
 
 
-class Ending(NamedTuple):
+class Exit(NamedTuple):
     code: int  # negative for a signal
     stop: Stop | None  # why we ended it, if we did
     unfinished_line: str
@@ -33,7 +33,7 @@ class Ending(NamedTuple):
     seconds: float
 
 
-def run_program(argv: Sequence[str], deadline: Deadline, hear: Callable[[str], bool]) -> Ending:
+def run_program(argv: Sequence[str], deadline: Deadline, hear: Callable[[str], bool]) -> Exit:
     """Give each printed line to `hear`, which says whether the program has an answer by now.
 
     One that has is asked to stop at the limit, and any other when its grace runs out. It prints
@@ -59,7 +59,7 @@ def run_program(argv: Sequence[str], deadline: Deadline, hear: Callable[[str], b
         else:
             lines.pass_on(deadline)
         tail = os.pread(log.fileno(), _LOG_BYTES, max(_size(log) - _LOG_BYTES, 0))
-        return Ending(process.wait(), stop, _text(lines.unfinished), _text(tail), seconds)
+        return Exit(process.wait(), stop, _text(lines.unfinished), _text(tail), seconds)
 
 
 class _Lines:
