@@ -3,5 +3,14 @@
 from qkp.methods.solvers.backends import cplex_edition
 from qkp.methods.solvers.export import MODEL_FORMATS, check_model, export
 from qkp.methods.solvers.qubo import to_bqm, to_qubo
+from qkp.methods.solvers.solve_model import missing_solvers
 
-__all__ = ["MODEL_FORMATS", "check_model", "cplex_edition", "export", "to_bqm", "to_qubo"]
+__all__ = [
+    "MODEL_FORMATS",
+    "check_model",
+    "cplex_edition",
+    "export",
+    "missing_solvers",
+    "to_bqm",
+    "to_qubo",
+]

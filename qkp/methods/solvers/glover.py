@@ -1,6 +1,6 @@
 """Glover's linearisation, which needs only one more column and two more rows for each item."""
 
-from qkp.methods.solvers.backends import Parameter, Settings
+from qkp.methods.solvers.backends import Parameter, Settings, missing
 from qkp.methods.solvers.solve_model import (
     DEFAULT_GAP,
     Gap,
@@ -30,6 +30,10 @@ def solve(
 
 def check(solver: str, gap: float, **parameters: Parameter) -> None:
     check_solver("glover", solver, parameters, ["solver", "gap"])
+
+
+def availability() -> str | None:
+    return missing("glover", None, "pyomo")
 
 
 def solver_name(instance: Instance, solver: str, **_: Parameter) -> str:

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from qkp.methods.solvers.backends import Parameter, Settings
+from qkp.methods.solvers.backends import Parameter, Settings, missing
 from qkp.methods.solvers.solve_model import (
     DEFAULT_GAP,
     Gap,
@@ -34,6 +34,10 @@ def solve(
 
 def check(solver: str, form: Form, gap: float, **parameters: Parameter) -> None:
     check_solver("mccormick", solver, parameters, ["solver", "form", "gap"])
+
+
+def availability() -> str | None:
+    return missing("mccormick", None, "pyomo")
 
 
 def solver_name(instance: Instance, solver: str, form: Form, **_: Parameter) -> str:

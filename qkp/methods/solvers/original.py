@@ -1,6 +1,6 @@
 """The paper's first baseline."""
 
-from qkp.methods.solvers.backends import Parameter, Settings
+from qkp.methods.solvers.backends import Parameter, Settings, missing
 from qkp.methods.solvers.solve_model import (
     DEFAULT_GAP,
     Gap,
@@ -32,6 +32,10 @@ def check(solver: str, gap: float, **parameters: Parameter) -> None:
     if solver == "highs":
         raise InputError("HiGHS cannot solve a quadratic integer model: use mccormick:solver=highs")
     check_solver("original", solver, parameters, ["solver", "gap"])
+
+
+def availability() -> str | None:
+    return missing("original", None, "pyomo")
 
 
 def solver_name(instance: Instance, solver: str, **_: Parameter) -> str:

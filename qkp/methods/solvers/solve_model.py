@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import cache, partial
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 from qkp.methods.solvers.backends import SOLVERS, Parameter, Parameters, Settings, cplex_edition
 from qkp.methods.solvers.child import Run
@@ -31,6 +31,12 @@ def choose_solver(asked: str, instance: Instance, formulation: Formulation) -> s
     if asked != "auto":
         return asked
     return OPEN_SOLVER if SOLVERS["cplex"].refusal(size_of(instance, formulation)) else "cplex"
+
+
+def missing_solvers() -> dict[str, str]:
+    """What to install for each value of the option ``solver`` that is absent."""
+    named = (name for name in get_args(Solver) if name != "auto")
+    return {f"solver={name}": advice for name in named if (advice := SOLVERS[name].missing())}
 
 
 def solve_model(

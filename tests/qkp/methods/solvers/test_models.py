@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import qkp
-from qkp.methods.solvers import cplex_edition, export
+from qkp.methods.solvers import cplex_edition, export, missing_solvers
 from qkp.methods.solvers.export import MODELS
 from qkp.methods.solvers.formulations import pyomo_model
 from qkp.methods.solvers.scaling import FLOATING, Scaled
@@ -186,6 +186,7 @@ def test_a_missing_extra_is_named(method, package, extra, monkeypatch):
     monkeypatch.setitem(sys.modules, package, None)
     with pytest.raises(qkp.InputError, match=rf"{package}.*\[{extra}\]"):
         qkp.solve(drawn(1), method)
+    assert ("solver=gurobi" in missing_solvers()) == (extra == "gurobi")
 
 
 @pytest.mark.parametrize("format", ["lp", "mps"])
