@@ -40,7 +40,9 @@ def inverse_products(factor: Floats, solved: Floats) -> Floats | None:
             return None
         units = np.eye(min(PANEL, order - top), order, top)
         _substitute(factor, units, top, order)
-        _multiply(solved, units, top, products)
+        columns, place = units[:, top:], slice(top, top + PANEL)
+        np.einsum("ap,ip->ai", solved[:3, top:], columns, out=products[:3, place])
+        np.einsum("ip,ip->i", columns, columns, out=products[3, place])
     return products
 
 
@@ -73,15 +75,3 @@ def _substitute(factor: Floats, rows: Floats, first: int, top: int) -> bool:
                 else:
                     return False
     return True
-
-
-@vectorised
-def _multiply(vectors: Floats, units: Floats, top: int, products: Floats) -> None:
-    for i in range(len(units)):
-        a = b = c = d = 0.0
-        for p in range(np.uint64(top), np.uint64(units.shape[1])):
-            entry = units[i, p]
-            a, b = a + entry * vectors[0, p], b + entry * vectors[1, p]
-            c, d = c + entry * vectors[2, p], d + entry * entry
-        products[0, top + i], products[1, top + i] = a, b
-        products[2, top + i], products[3, top + i] = c, d

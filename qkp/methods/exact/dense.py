@@ -24,7 +24,9 @@ RETRIES = 2  # further proofs when the ascent says that a node is closed; each m
 # Both in units of `Solution.item_stiffness`, which is about what four levels of branching gain:
 DEEP_GAP = 3.0  # from here on the multipliers cost less than the nodes that they save
 COUNT_SLACK = 0.5  # from here on the counts are split, and not an item
-PROBING_SHARE = 0.01  # of the items, whose diagonal must exceed the gap for probing to be of use
+# Both are shares of the items that probing may fix:
+WORTH_PROBING = 0.01  # from here on it repays the inverse of the factor
+PROBING_FIRST = 0.5  # from here on the multipliers wait for the smaller node
 
 
 def first_convex_step(
@@ -78,9 +80,7 @@ def _expand(
 ) -> list[Node]:
     """Bring in the McCormick inequalities if they are worth their cost, then prove and branch."""
     needed = best.needed_from(node)
-    deep = solution.value - needed > DEEP_GAP * solution.item_stiffness
-    ready = node.free.size in MCCORMICK_ITEMS and not _mixes_counts(solution)
-    if deep and ready and not ascent.multipliers.size:
+    if not ascent.multipliers.size and _needs_multipliers(solution, ascent.diagonal, needed):
         ascent.tighten(FIRST_ROUNDS)
         solution = ascent.settle(needed)
 
@@ -119,12 +119,27 @@ def _branch(
         if counts := _promising(part, theirs, needed):
             counted, bound = replace(node, counts=counts), float(theirs.max())
             counted.tighten(node.profit, bound)
-            if np.count_nonzero(diagonal > bound - needed) >= PROBING_SHARE * diagonal.size:
+            if _fixable_share(diagonal, bound - needed) >= WORTH_PROBING:
                 probes = proof.probes(counts)
             else:
                 probes = np.full((2, diagonal.size), bound)
             children += counted.children(problem, probes, needed, urgency)
     return children
+
+
+def _needs_multipliers(solution: Solution, diagonal: Floats, needed: float) -> bool:
+    """Whether the node is far from closed, and no cheaper step would help first."""
+    return (
+        diagonal.size in MCCORMICK_ITEMS
+        and solution.value - needed > DEEP_GAP * solution.item_stiffness
+        and not _mixes_counts(solution)
+        and _fixable_share(diagonal, solution.value - needed) < PROBING_FIRST
+    )
+
+
+def _fixable_share(diagonal: Floats, gap: float) -> float:
+    """Deciding an item against the relaxation costs about its diagonal entry."""
+    return np.count_nonzero(diagonal > gap) / diagonal.size
 
 
 def _mixes_counts(solution: Solution) -> bool:

@@ -4,9 +4,12 @@ from collections.abc import Iterable
 from functools import partial
 from typing import Literal
 
+import numpy as np
+
 from qkp.collections import generate
 from qkp.methods.exact.linear import warm_up_linear
 from qkp.methods.exact.search import Search
+from qkp.methods.exact.semidefinite import Ascent, Relaxation
 from qkp.methods.hybrid import hybrid
 from qkp.problem import ALL_FEATURES, Answer, Instance, Limits, Status, available_memory
 
@@ -88,8 +91,10 @@ def _answer(instance: Instance, search: Search) -> Answer:
 
 
 def warm_up(*, start: Start = "hybrid") -> None:
-    """The proof of this small planted clique takes every kernel of the search."""
-    Search(generate(80, density=0.5, family="clique"), memory=2**30).run(node_limit=4)
+    """This proof takes every kernel of the search but that of the multipliers."""
+    instance = generate(40, density=0.8, seed=0, tightness=0.3)
+    Search(instance, QUICK_BYTES).run()
+    Ascent(instance._problem, range(1, 2), Relaxation.packing(np.arange(1), 40, 0.0)).tighten(1)
     if start == "hybrid":
         hybrid.warm_up(effort="low")
         hybrid.warm_up(effort="normal")

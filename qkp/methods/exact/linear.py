@@ -10,11 +10,13 @@ from itertools import zip_longest
 import numpy as np
 
 from qkp.kernels import ROUNDING, in_place, must_stop
+from qkp.methods.exact.bellman import CELL_BYTES, by_table
 from qkp.methods.exact.subproblem import how_many_fit
 from qkp.problem import Ints, Mask, Problem
 
 CELLS_PER_STATE = 128  # a state costs about 40 cells, so a list that is given up adds a third
 TRAIL = 32  # a state holds this many decisions, and above them its place at the last checkpoint
+STATES_PER_POLL = 2**22  # a tenth of a second
 STATE_BYTES = 3 * 3 * 8  # its three numbers, and room for two successors
 
 
@@ -34,11 +36,15 @@ def solve_linear(
     profits, weights, room = profits[items], weights[items] // unit, room // unit
 
     cells = items.size * (room + 1)
-    table_fits = cells // 8 + 17 * room <= memory and cells <= work
+    table_fits = CELL_BYTES * room <= memory and cells <= work
     patience = (cells if table_fits else work) / CELLS_PER_STATE
     chosen, optimal = _by_list(profits, weights, room, known, patience, memory)
-    if not optimal and table_fits and (exact := _by_table(profits, weights, room)) is not None:
-        chosen, optimal = exact, True
+    if (
+        not optimal
+        and table_fits
+        and (best := by_table(profits, weights, room, memory)) is not None
+    ):
+        chosen, optimal = best, True
     return np.concatenate((free_of_charge, items[chosen])), optimal
 
 
@@ -56,7 +62,7 @@ def _by_list(
     turns = [item for both in sides for item in both if item is not None]
     states = np.array([[weights[:greedy].sum(), profits[:greedy].sum(), 0]])
     best, best_turn, best_trail = max(known, int(states[0, 1])), -1, 0
-    checkpoints, first, end = [], greedy, greedy
+    checkpoints, first, end, cut_short = [], greedy, greedy, False
     for turn, item in enumerate(turns):
         patience -= len(states)
         if not states.size or patience < 0 or len(states) * STATE_BYTES > memory or must_stop():
@@ -71,6 +77,7 @@ def _by_list(
         size, found, trail = _merge(
             states, *step, room, ratios[end + 1], ratios[first], margin, best, merged
         )
+        cut_short = len(merged) >= STATES_PER_POLL and must_stop()
         states = merged[:size]
         if found > best:
             best, best_turn, best_trail = found, turn, trail
@@ -80,7 +87,7 @@ def _by_list(
         chosen[turns[turn]] ^= bool(best_trail >> turn % TRAIL & 1)
         if turn % TRAIL == 0:
             best_trail = int(checkpoints[turn // TRAIL][best_trail >> TRAIL])
-    return chosen, not states.size or end - first == profits.size
+    return chosen, (not states.size or end - first == profits.size) and not cut_short
 
 
 @in_place
@@ -104,7 +111,9 @@ def _merge(
     count = len(states)
     stay = step = size = best_trail = 0
     highest = -1
-    for _ in range(2 * count):
+    for done in range(1, 2 * count + 1):
+        if done % STATES_PER_POLL == 0 and must_stop():
+            break
         steps = stay == count or (step < count and states[step, 0] + weight < states[stay, 0])
         source = np.uint64(step if steps else stay)
         step, stay = step + steps, stay + 1 - steps
@@ -120,33 +129,7 @@ def _merge(
     return size, best, best_trail
 
 
-def _by_table(profits: Ints, weights: Ints, room: int) -> Mask | None:
-    """O(items * room), with one bit for each decision. None if the clock stops it."""
-    old, new = np.zeros((2, room + 1), np.int64)
-    taken, decisions = np.empty(room + 1, np.bool_), []
-    for profit, weight in zip(profits.tolist(), weights.tolist(), strict=True):
-        if must_stop():
-            return None
-        new[:weight] = old[:weight]
-        _add_item(old[weight:], old[:-weight], profit, new[weight:], taken[weight:])
-        decisions.append(np.packbits(taken[weight:], bitorder="little"))
-        old, new = new, old
-    chosen = np.zeros(profits.size, np.bool_)
-    for item in reversed(range(profits.size)):
-        left = room - int(weights[item])
-        if left >= 0 and decisions[item][left >> 3] >> (left & 7) & 1:
-            chosen[item], room = True, left
-    return chosen
-
-
-@in_place
-def _add_item(without: Ints, before: Ints, profit: int, best: Ints, taken: Mask) -> None:
-    for cell in range(best.size):
-        left, packed = without[cell], before[cell] + profit
-        best[cell], taken[cell] = packed if packed > left else left, packed > left
-
-
 def warm_up_linear() -> None:
     profits, weights = np.array([3, 2]), np.array([2, 2])
     _by_list(profits, weights, 3, 0, math.inf, 2**20)
-    _by_table(profits, weights, 3)
+    by_table(profits, weights, 3, 2**20)

@@ -9,7 +9,7 @@ function that is nowhere lower. Row r of `multipliers` holds the r-th of every p
 import numpy as np
 from numpy.typing import NDArray
 
-from qkp.kernels import ROUNDING, in_place, must_stop, vectorised
+from qkp.kernels import ROUNDING, must_stop, vectorised
 from qkp.problem import Floats, Ints, Problem
 
 Singles = NDArray[np.float32]
@@ -29,18 +29,8 @@ def restricted(multipliers: Singles, kept: Ints) -> Singles:
     """The multipliers among the `kept` items."""
     if not multipliers.size:
         return multipliers
-    among = np.empty((4, kept.size * (kept.size - 1) // 2), np.float32)
-    _gather(multipliers, kept, among)
-    return among
-
-
-@in_place
-def _gather(multipliers: Singles, kept: Ints, among: Singles) -> None:
-    for row in range(4):
-        for i in range(kept.size):
-            old, new = kept[i] * (kept[i] - 1) // 2, i * (i - 1) // 2
-            for j in range(i):
-                among[row, np.uint64(new + j)] = multipliers[row, np.uint64(old + kept[j])]
+    places = (kept * (kept - 1) // 2)[:, None] + kept
+    return multipliers.take(places[np.tri(kept.size, k=-1, dtype=np.bool_)], axis=1)
 
 
 @vectorised
@@ -65,8 +55,10 @@ def reformulate(problem: Problem, multipliers: Singles, pairs: Floats, gain: Flo
             magnitude += problem.profit[arc]
         for j in range(i if multipliers.size else 0):
             pair = np.uint64(i * (i - 1) // 2 + j)
-            both, first = np.float64(multipliers[0, pair]), np.float64(multipliers[1, pair])
-            second, neither = np.float64(multipliers[2, pair]), np.float64(multipliers[3, pair])
+            both = abs(np.float64(multipliers[0, pair]))
+            first = abs(np.float64(multipliers[1, pair]))
+            second = abs(np.float64(multipliers[2, pair]))
+            neither = abs(np.float64(multipliers[3, pair]))
             pairs[i, j] = pairs[j, i] = pairs[i, j] + both - first - second + neither
             gain[i] += first - neither
             gain[j] += second - neither

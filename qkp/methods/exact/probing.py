@@ -2,12 +2,14 @@
 
 import numpy as np
 
-from qkp.kernels import Network, in_place
+from qkp.kernels import in_place
 from qkp.problem import Floats, Problem
 
 
 @in_place
-def probe_flow(problem: Problem, flow: Network, bound: float, probes: Floats) -> None:
+def probe_flow(
+    problem: Problem, share: Floats, surplus: Floats, bound: float, probes: Floats
+) -> None:
     """Set `probes` to the bounds with each item left out (row 0) and packed (row 1). O(arcs).
 
     The positive surpluses add up to `bound`, as `proven_bound` left them, and its margin covers
@@ -15,11 +17,11 @@ def probe_flow(problem: Problem, flow: Network, bound: float, probes: Floats) ->
     their surpluses go. Packing it pays its deficit, and hands its shares to partners whose deficits
     swallow them. This holds for any flow, maximal or not.
     """
-    start, surplus = problem.start, flow.surplus
+    start, partner, profit = problem.start, problem.partner, problem.profit
     for i in range(surplus.size):
         leaving, packing = max(surplus[i], 0.0), max(-surplus[i], 0.0)
         for arc in range(np.uint64(start[i]), np.uint64(start[i + 1])):
-            partners = surplus[np.uint32(problem.partner[arc])]
-            leaving += max(min(problem.profit[arc] - flow.share[arc], partners), 0.0)
-            packing += max(min(flow.share[arc], -partners), 0.0)
+            partners = surplus[np.uint32(partner[arc])]
+            leaving += max(min(profit[arc] - share[arc], partners), 0.0)
+            packing += max(min(share[arc], -partners), 0.0)
         probes[0, i], probes[1, i] = bound - leaving, bound - packing

@@ -35,10 +35,10 @@ class Search:
     def __init__(self, instance: Instance, memory: int, threads: int = 1) -> None:
         self._instance, self._problem, self._threads = instance, instance._problem, threads
         core_limit = min(math.isqrt(memory // 2 // threads // BYTES_PER_ENTRY), MAX_CORE)
+        self._memory = memory
         self.root = Node.root(self._problem, core_limit)
-        self.best = Incumbent(
-            self._problem, ROUNDING_TOLERANCE / 2 if instance._profit_error else 0
-        )
+        tolerance = ROUNDING_TOLERANCE / 2 if instance._profit_error else 0
+        self.best = Incumbent(self._problem, tolerance)
         self.frontier = Frontier[Node](memory // 2)
         self.frontier.extend([self.root])
         self.nodes = 0
@@ -51,9 +51,8 @@ class Search:
 
     @property
     def bound(self) -> int:
-        return self.best.attainable(
-            max(self.frontier.bound, self.best.needed - 1, *self._expanding)
-        )
+        highest = max(self.frontier.bound, self.best.needed - 1, *self._expanding)
+        return self.best.attainable(highest)
 
     @property
     def proven(self) -> bool:
@@ -68,7 +67,7 @@ class Search:
 
     def run_dynamic_program(self, work: float = math.inf) -> None:
         """Close the root of a linear knapsack, unless `work`, time or memory runs out first."""
-        items, optimal = solve_linear(self._problem, self.best.profit, self.frontier.memory, work)
+        items, optimal = solve_linear(self._problem, self.best.profit, self._memory // 2, work)
         self.offer(items)
         if optimal:
             self.frontier.pop()

@@ -33,7 +33,7 @@ def expand_by_cut(
     if problem.partner.size > LATE_ARCS and must_stop():
         return [node]
     bound = proven_bound(*dual, node.multiplier)
-    probe_flow(problem, flow, bound, probes)
+    probe_flow(problem, flow.share, flow.surplus, bound, probes)
     shares[arcs] = flow.share
     del flow, dual  # a large flow must not stay beside the dense matrices
     fractional = outer & ~inner

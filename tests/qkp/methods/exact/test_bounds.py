@@ -62,7 +62,7 @@ def test_the_cut_bounds_hold_for_any_flow_and_multiplier(kind):
         for _ in ("maximal", "corrupted"):
             bound = proven_bound(problem, flow, items, problem.linear, problem.capacity, multiplier)
             probes = np.empty((2, items.size))
-            probe_flow(problem, flow, bound, probes)
+            probe_flow(problem, flow.share, flow.surplus, bound, probes)
             assert bound >= int(profits.max())
             assert_probes_hold(probes, x, profits)
             flow.share[:] *= random.uniform(-0.5, 1.5, flow.share.size)

@@ -5,6 +5,7 @@ import pytest
 
 import qkp
 from qkp.methods.exact import linear
+from qkp.methods.exact.bellman import by_table
 from tests.qkp.methods.exact.small import KINDS, all_answers, small_instance
 
 
@@ -45,6 +46,16 @@ def test_correlated_items_are_proven_without_a_node(noise, program, monkeypatch)
         result = qkp.solve(instance, "exact")
         assert (result.status, result.objective) == ("optimal", bellman(instance))
         assert result.metrics["nodes"] == 0
+
+
+def test_a_table_too_large_to_keep_is_solved_by_halves():
+    random = np.random.default_rng(0)
+    for _ in range(20):
+        profits, weights = random.integers(1, 100, (2, 25))
+        instance = knapsack(profits, weights, random.integers(weights.sum()))
+        chosen = by_table(profits, weights, instance.capacity, memory=0)
+        assert instance.fits(chosen.nonzero()[0])
+        assert profits[chosen].sum() == bellman(instance)
 
 
 def test_without_memory_it_claims_no_proof_and_its_answer_fits():

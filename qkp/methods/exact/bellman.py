@@ -1,0 +1,60 @@
+"""Bellman's table for a knapsack without pairs: O(items * room) time and O(room) memory."""
+
+import numpy as np
+
+from qkp.kernels import in_place, must_stop
+from qkp.problem import Ints, Mask
+
+CELL_BYTES = 32  # four rows of the table at most are held at once
+
+
+def by_table(profits: Ints, weights: Ints, room: int, memory: int) -> Mask | None:
+    """The optimal items, or None if the clock stops it. Weights must be positive.
+
+    If one bit for each decision does not fit in `memory`, it finds how the two halves of the items
+    share the room, and solves each alone. That takes up to twice the time.
+    """
+    if profits.size > 1 and (profits.size // 8 + CELL_BYTES) * room > memory:
+        halves = slice(profits.size // 2), slice(profits.size // 2, None)
+        front, back = (_last_row(profits[half], weights[half], room) for half in halves)
+        if front is None or back is None:
+            return None
+        share = int(np.add(front, back[::-1], out=front).argmax())
+        del front, back
+        first = by_table(profits[halves[0]], weights[halves[0]], share, memory)
+        second = by_table(profits[halves[1]], weights[halves[1]], room - share, memory)
+        return None if first is None or second is None else np.concatenate((first, second))
+
+    decisions: list[bytes] = []
+    if _last_row(profits, weights, room, decisions) is None:
+        return None
+    chosen = np.zeros(profits.size, np.bool_)
+    for item in reversed(range(profits.size)):
+        left = room - int(weights[item])
+        if left >= 0 and decisions[item][left >> 3] >> (left & 7) & 1:
+            chosen[item], room = True, left
+    return chosen
+
+
+def _last_row(
+    profits: Ints, weights: Ints, room: int, decisions: list[bytes] | None = None
+) -> Ints | None:
+    """The best profit within each room. Bit r of an item's `decisions`: pack it if r is left."""
+    old, new = np.zeros(room + 1, np.int64), np.empty(room + 1, np.int64)
+    taken = np.empty(room + 1, np.bool_)
+    for profit, weight in zip(profits.tolist(), weights.tolist(), strict=True):
+        if must_stop():
+            return None
+        new[:weight] = old[:weight]
+        _add_item(old[weight:], old, profit, new[weight:], taken[weight:])
+        if decisions is not None:
+            decisions.append(np.packbits(taken[weight:], bitorder="little").tobytes())
+        old, new = new, old
+    return old
+
+
+@in_place
+def _add_item(without: Ints, before: Ints, profit: int, best: Ints, taken: Mask) -> None:
+    for cell in range(best.size):
+        left, packed = without[cell], before[cell] + profit
+        best[cell], taken[cell] = packed if packed > left else left, packed > left
