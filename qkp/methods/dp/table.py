@@ -17,7 +17,7 @@ _POLL_EVERY = 1 << 12  # states
 UNREACHED = -1
 
 
-class Table(NamedTuple):
+class BestSets(NamedTuple):
     """Row r is the best set found of weight exactly r."""
 
     bits: Ints  # item i is bit i % 64 of word i // 64
@@ -34,7 +34,7 @@ def best_set(problem: Problem, foresight: bool) -> Mask:
     """Fill the table and return its most profitable set. O(n^2 C / 16) look-ups."""
     n, rows = problem.weights.size, problem.capacity + 1
     bits = np.empty((rows, (n + 63) // 64), np.int64)
-    table = Table(bits, np.empty(rows, np.int64), np.empty(rows, np.int32))
+    table = BestSets(bits, np.empty(rows, np.int64), np.empty(rows, np.int32))
     heaviest = _open_rows(table, -1, 0)
     table.profit[0] = 0
     for item in range(n):
@@ -54,7 +54,7 @@ def best_set(problem: Problem, foresight: bool) -> Mask:
 
 
 @inline
-def _open_rows(table: Table, heaviest: int, reach: int) -> int:
+def _open_rows(table: BestSets, heaviest: int, reach: int) -> int:
     """Clear rows only as sets can reach them, since clearing gigabytes would outlast a limit."""
     while heaviest < reach:
         heaviest += 1
@@ -67,7 +67,7 @@ def _open_rows(table: Table, heaviest: int, reach: int) -> int:
 
 
 @kernel
-def _consider(problem: Problem, table: Table, item: int, heaviest: int, foresight: bool) -> None:
+def _consider(problem: Problem, table: BestSets, item: int, heaviest: int, foresight: bool) -> None:
     """Offer each row the set of a lighter row plus `item`. On a tie the larger set stays.
 
     With `foresight`, a set also counts half of its pairs with the *plan*: the next items in order

@@ -1,4 +1,4 @@
-"""The inside of a solver's process. It answers a search with its `Progress`, then its `Answer`."""
+"""The inside of a solver's process. It answers a search with its `BestSoFar`, then its `Answer`."""
 
 import faulthandler
 import gc
@@ -29,7 +29,7 @@ _BOUND_SECONDS = 0.1  # a bound can fall at every node, so it is reported no mor
 _ORPHAN_SECONDS = 0.1
 
 
-class Progress(NamedTuple):
+class BestSoFar(NamedTuple):
     items: list[int] | None
     bound: Number | None
 
@@ -43,7 +43,7 @@ class Run:
 
     def __init__(
         self,
-        send: Callable[[Progress], None],
+        send: Callable[[BestSoFar], None],
         instance: Instance,
         seconds: float,
         threads: int,
@@ -76,12 +76,14 @@ class Run:
                 if self.deadline.elapsed() > self._reported + _BOUND_SECONDS:
                     self._report()
 
-    def best(self) -> Progress:
+    def best(self) -> BestSoFar:
         """A bound that an answer refutes was lost to a solver's rounding, and is withheld."""
         if self.bound is None or self.bound >= self.objective:
-            return Progress(self.items, self.bound)
+            return BestSoFar(self.items, self.bound)
         noise = 0 if self.instance.integral else ROUNDING_TOLERANCE * abs(self.objective)
-        return Progress(self.items, None if self.objective - self.bound > noise else self.objective)
+        return BestSoFar(
+            self.items, None if self.objective - self.bound > noise else self.objective
+        )
 
     @contextmanager
     def building(self) -> Iterator[None]:

@@ -10,7 +10,7 @@ from scipy import sparse
 from qkp.problem import Instance, Number
 
 
-class Row(NamedTuple):
+class ModelRow(NamedTuple):
     kind: str
     key: Hashable  # tells the rows of one kind apart
     columns: list[int]
@@ -27,7 +27,7 @@ class ModelData(NamedTuple):
 
     linear: NDArray[Any]
     pairs: sparse.coo_array  # the upper triangle
-    rows: list[Row]
+    rows: list[ModelRow]
     carries: int = 0
 
     @property
@@ -42,21 +42,22 @@ class ModelData(NamedTuple):
 def as_given(instance: Instance) -> ModelData:
     """The user's own numbers."""
     everything, weights = list(range(instance.n)), instance.weights.tolist()
-    rows = [Row("capacity", None, everything, weights, None, instance.capacity)]
+    rows = [ModelRow("capacity", None, everything, weights, None, instance.capacity)]
     for each in instance.constraints:
         columns, coefficients = nonzeros(np.asarray(each.coefficients))
         rows.append(
-            Row("constraint", each.name, columns, coefficients, each.at_least, each.at_most)
+            ModelRow("constraint", each.name, columns, coefficients, each.at_least, each.at_most)
         )
     rows += conflict_rows(instance)
-    rows += (Row("required", int(i), [int(i)], [1], 1, 1) for i in instance.required)
-    rows += (Row("excluded", int(i), [int(i)], [1], 0, 0) for i in instance.excluded)
+    rows += (ModelRow("required", int(i), [int(i)], [1], 1, 1) for i in instance.required)
+    rows += (ModelRow("excluded", int(i), [int(i)], [1], 0, 0) for i in instance.excluded)
     return ModelData(instance.linear, sparse.triu(instance.pairs, format="coo"), rows)
 
 
-def conflict_rows(instance: Instance) -> list[Row]:
+def conflict_rows(instance: Instance) -> list[ModelRow]:
     return [
-        Row("conflict", (i, j), [i, j], [1, 1], None, 1) for i, j in instance.conflicts.tolist()
+        ModelRow("conflict", (i, j), [i, j], [1, 1], None, 1)
+        for i, j in instance.conflicts.tolist()
     ]
 
 

@@ -20,7 +20,7 @@ from multiprocessing import Pipe
 from pathlib import Path
 from typing import Any
 
-from qkp.methods.solvers.child import Progress, Run, serve
+from qkp.methods.solvers.child import BestSoFar, Run, serve
 from qkp.methods.solvers.solver_log import SolverLog
 from qkp.problem import (
     Answer,
@@ -91,7 +91,7 @@ class SolverProcess:
 
     def run(self, search: Search, instance: Instance, limits: Limits) -> Answer:
         """The answer of `search`, or the best that it had reported when it had to be ended."""
-        deadline, best = current_deadline(), Progress(None, None)
+        deadline, best = current_deadline(), BestSoFar(None, None)
         seconds = min(limits.time or math.inf, deadline.elapsed() + _seconds_left())
         # Half of the grace is for the solver to notice its limit, and half for ending it.
         latest = seconds + grace(seconds) / 2
@@ -103,7 +103,7 @@ class SolverProcess:
                 self._ready = False
                 self._connection.send((search, replace(instance, _shared=None), *allowed))
                 most = held + _MOST_MEMORY * spare
-                while isinstance(reply := self._receive(latest, most), Progress):
+                while isinstance(reply := self._receive(latest, most), BestSoFar):
                     announce(None if reply.items == best.items else reply.items, reply.bound)
                     best = reply
         except _Stopped as stop:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from qkp.methods.solvers.model_data import ModelData, Row, conflict_rows, nonzeros
+from qkp.methods.solvers.model_data import ModelData, ModelRow, conflict_rows, nonzeros
 from qkp.problem import Instance, Ints, Mask, Number
 
 
@@ -70,9 +70,9 @@ class Scaled:
         """Each row rounded to the solver's precision. Small numbers make it the instance itself."""
         rows = [rounded(row, _ROW_BITS) for row in self._rows]
         n, (weights, capacity) = self._instance.n, rows[0]
-        named = [Row("capacity", None, list(range(n)), weights.tolist(), None, capacity)]
+        named = [ModelRow("capacity", None, list(range(n)), weights.tolist(), None, capacity)]
         for k, (coefficients, limit) in enumerate(rows[1:]):
-            named.append(Row("constraint", k, *nonzeros(coefficients), None, limit))
+            named.append(ModelRow("constraint", k, *nonzeros(coefficients), None, limit))
         return ModelData(self._linear, self._pairs, named + conflict_rows(self._instance))
 
     def exact(self) -> ModelData:
@@ -180,9 +180,9 @@ def rounded(row: Inequality, bits: int) -> Inequality:
     return Inequality(row.coefficients >> shift, row.limit >> shift)
 
 
-def _digit(digits: Ints, carries: dict[int, Number], limit: int) -> Row:
+def _digit(digits: Ints, carries: dict[int, Number], limit: int) -> ModelRow:
     (columns, values), key = nonzeros(digits), str(carries)
-    return Row("digit", key, [*columns, *carries], [*values, *carries.values()], None, limit)
+    return ModelRow("digit", key, [*columns, *carries], [*values, *carries.values()], None, limit)
 
 
 def _excess_bits(coefficients: Ints, bits: int) -> int:
