@@ -12,11 +12,11 @@ from numba.extending import register_jitable
 from qkp.kernels.compile import helper
 from qkp.problem import Ints
 
-ABSENT = 2**63 - 1
+ABSENT = np.int64(2**63 - 1)  # a plain number is a type of its own to Numba, and costs compile time
 
 
 class Tournament(NamedTuple):
-    keys: Ints
+    keys: Ints  # whole numbers, as minima of those are vectorised
     least: Ints
     shift: int  # a block holds 2**shift items
 
@@ -35,17 +35,11 @@ register_jitable(tournament)  # kernels may call it too, and Python's calls comp
 
 
 @helper
-def _key_of(priority: float) -> int:
-    """A whole number that sorts as `priority` does: minima of those are vectorised."""
-    bits: int = np.float64(priority).view(np.int64)  # type: ignore[assignment]
-    return bits ^ (bits >> 63 & ABSENT)
-
-
-@helper
 def enter(queue: Tournament, item: int, priority: float, wanted: bool) -> None:
     """If `wanted`, add `item` or lower its priority. If not, it must be absent and stays so."""
-    key = _key_of(priority)
-    key, block = key if wanted else ABSENT, np.uint64(item >> queue.shift)
+    bits = np.float64(priority).view(np.int64)
+    key = bits ^ (bits >> 63 & ABSENT) if wanted else ABSENT  # it sorts as the priority does
+    block = np.uint64(item >> queue.shift)
     queue.keys[np.uint64(item)] = key
     queue.least[block] = min(queue.least[block], key)
 

@@ -1,1 +1,1 @@
-"""The parts of the `hybrid` method. `search.py` tells how they work together."""
+"""The default method. Its kernels seldom use `min` and `max`: each type of those is compiled."""

@@ -40,7 +40,8 @@ def choose_marginal(
             enter(queue, i, side * surplus, free & (chosen[i] == (side > 0)))
             outside += free & ~chosen[i]
         space, ratio = items.size - size, 0.0
-        for rank in range(max(space - outside, space // 2) if side > 0 else space):
+        kept = 0 if side < 0 else outside if 2 * outside < space else space - space // 2
+        for rank in range(space - kept):  # the packed side leaves places for the other
             i = pop(queue)
             if i < 0:
                 break
@@ -71,7 +72,7 @@ def choose_clusters(
     clear(seeds)
     for i in range(slot.size):
         regret = level[i] - critical if chosen[i] else critical - level[i]
-        priority = (max(regret, 0.0) + _TIED * critical) * uniform(rng)
+        priority = (regret * (regret > 0) + _TIED * critical) * uniform(rng)
         enter(seeds, i, priority, (weights[i] > 0) & (weights[i] <= capacity))
     size = 0
     while size < items.size:

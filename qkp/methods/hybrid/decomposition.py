@@ -115,5 +115,6 @@ def _review(
         removed[turn], level = total, load[i] * rate[i]
         if level < previous:
             cascades += 1 - level / previous
-        total, heaviest, previous = total + weights[i], max(heaviest, weights[i]), level
+        total, previous = total + weights[i], level
+        heaviest = weights[i] if weights[i] > heaviest else heaviest
     return cascades, heaviest

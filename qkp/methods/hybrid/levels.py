@@ -39,7 +39,9 @@ def balance(problem: Problem, share: Floats, load: Floats) -> None:
                 break
             step = _OVERRELAXATION / (own_weight + weights[j])
             amount = own_load * (weights[j] * step) - load[j] * (own_weight * step)
-            amount = min(max(amount, share[arc] - profit[arc]), share[arc])
+            least, most = share[arc] - profit[arc], share[arc]
+            amount = least if amount < least else amount
+            amount = most if amount > most else amount
             share[arc] -= amount
             own_load -= amount
             load[j] += amount
@@ -51,8 +53,8 @@ def mirror(profit: Ints, share: Floats, reverse: Items, both_ways: Floats) -> No
     """Write the split that `balance` keeps on half of the arcs to all arcs of `both_ways`."""
     for arc in range(share.size):
         if reverse[arc] < arc:
-            both_ways[arc] = max(share[arc], 0.0)
-            both_ways[np.uint32(reverse[arc])] = max(profit[arc] - share[arc], 0.0)
+            own, rest = share[arc], profit[arc] - share[arc]
+            both_ways[arc], both_ways[np.uint32(reverse[arc])] = own * (own > 0), rest * (rest > 0)
 
 
 @in_place
@@ -68,7 +70,7 @@ def load_bound(load: Floats, weights: Ints, capacity: int) -> tuple[float, float
         value, demand = price * capacity, 0
         for i in range(load.size):
             surplus = load[i] - price * weights[i]
-            value += max(surplus, 0.0)
+            value += surplus * (surplus > 0)
             demand += weights[i] * (surplus > 0)
         if value < bound:
             bound, critical = value, price

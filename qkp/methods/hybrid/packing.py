@@ -131,7 +131,8 @@ def _greedy(
                 ratio = np.float64(np.uint64(gain[j]) * rate[j])  # unsigned, it is vectorised
                 key = (ratio.view(np.int64) ^ reverse) & ~_ITEM_BITS | j
                 movable = (chosen[j] == peeling) & (weights[j] <= heaviest)
-                first = min(first, key if movable else ABSENT)
+                key = key if movable else ABSENT
+                first = key if key < first else first
             i = -1 if first == ABSENT else first & _ITEM_BITS
         else:
             i = pop(queue)
@@ -146,6 +147,6 @@ def _greedy(
                 gain[other] += sign * profit[arc]
                 if not scanning:
                     priority = -sign * gain[other] * rate[other]
-                    enter(queue, int(np.int64(other)), priority, keys[other] != ABSENT)
+                    enter(queue, np.int64(other), priority, keys[other] != ABSENT)
     totals[WEIGHT] = capacity - room
     return moves

@@ -33,4 +33,5 @@ def log_uniform(rng: Rng, limit: int) -> int:
     octaves = 1
     while 1 << octaves < limit:
         octaves += 1
-    return 1 + below(rng, min(2 << below(rng, octaves), limit))
+    ceiling = 2 << int(uniform(rng) * octaves)
+    return 1 + int(uniform(rng) * min(ceiling, limit))

@@ -78,7 +78,7 @@ def _search(core: Core, walk: Walk, room: int, price: float, steps: int, rng: Rn
         for j in range(size):
             weight[j], cost[j] = sign[j] * weights[j], toll * weights[j]
             scale[j] = 1 / weight[j] if by_ratio else sign[j]
-        end = step + min(_MIN_PHASE + log_uniform(rng, np.int64(_PHASE_SPREAD)), steps)
+        end = step + _MIN_PHASE + log_uniform(rng, np.int64(_PHASE_SPREAD))
         tenure = _MIN_TENURE + int(uniform(rng) * _TENURE_SPREAD)
         noise = int(uniform(rng) * 2**31)
 
@@ -97,7 +97,7 @@ def _search(core: Core, walk: Walk, room: int, price: float, steps: int, rng: Rn
             for j in range(size if value + finish > best else 0):  # again, with exact weights
                 if sign[j] * weights[j] <= room and value + sign[j] * gain[j] > best:
                     best, best_room = value + sign[j] * gain[j], room - sign[j] * weights[j]
-                    end = max(end, step + _EXTENSION)
+                    end = end if end > step + _EXTENSION else step + _EXTENSION
                     for i in range(size):
                         best_sign[i], best_gain[i] = sign[i], gain[i] + sign[j] * pairs[j, i]
                     best_sign[j] = -sign[j]
