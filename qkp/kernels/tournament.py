@@ -4,7 +4,7 @@ It keeps the least key of each block of about sqrt(n) items. Lowering a key take
 popping takes short scans. There is a lowering per pair but only a pop per item.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from numba.extending import register_jitable
@@ -12,7 +12,7 @@ from numba.extending import register_jitable
 from qkp.kernels.compile import helper
 from qkp.problem import Ints
 
-ABSENT = np.int64(2**63 - 1)  # a plain number is a type of its own to Numba, and costs compile time
+ABSENT = cast(int, np.int64(2**63 - 1))  # Numba would compile again for a plain number's type
 
 
 class Tournament(NamedTuple):

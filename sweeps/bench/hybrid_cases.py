@@ -25,12 +25,12 @@ _PAPER_SIZES = ((50, 0.8), (100, 0.65), (150, 0.5), (200, 0.8))
 _PROOF_SECONDS = 10  # a thousand times what `exact` needs at those sizes
 
 
-class Case(NamedTuple):
+class Target(NamedTuple):
     instance: qkp.Instance
     known: KnownValue | None
 
 
-Family = Iterable[list[Case]]  # each graph under its capacities, built only as it is needed
+Family = Iterable[list[Target]]  # each graph under its capacities, built only as it is needed
 
 
 def families(only: list[str], data: Path | None, sample: int, max_items: int) -> dict[str, Family]:
@@ -56,14 +56,14 @@ def _spaced(graphs: list[Item], sample: int) -> list[Item]:
     return [graphs[k * len(graphs) // count] for k in range(count)]
 
 
-def _cases(graph: Graph, instances: list[qkp.Instance]) -> list[Case]:
-    return [Case(each, graph.published.get(int(each.capacity))) for each in instances]
+def _cases(graph: Graph, instances: list[qkp.Instance]) -> list[Target]:
+    return [Target(each, graph.published.get(int(each.capacity))) for each in instances]
 
 
-def _from_files(folder: Path) -> dict[str, dict[str, list[Case]]]:
+def _from_files(folder: Path) -> dict[str, dict[str, list[Target]]]:
     """By collection and graph, the files under `folder` whose content is public."""
     by_digest = {graph.digest: graph for graph in public_graphs().values()}
-    found: dict[str, dict[str, list[Case]]] = defaultdict(dict)
+    found: dict[str, dict[str, list[Target]]] = defaultdict(dict)
     for path in sorted(folder.rglob("*.txt")):
         try:
             instances = qkp.read_all(path)
@@ -79,37 +79,37 @@ def _from_files(folder: Path) -> dict[str, dict[str, list[Case]]]:
     return found
 
 
-def _paper(max_items: int) -> Iterator[list[Case]]:
+def _paper(max_items: int) -> Iterator[list[Target]]:
     for seed, (n, density) in product(range(_REPETITIONS), _PAPER_SIZES):
         if n <= max_items:
             instance = qkp.generate(n, density, seed)
             proof = qkp.solve(instance, "exact", time_limit=_PROOF_SECONDS)
             if proof.status is qkp.Status.OPTIMAL and proof.objective is not None:
-                yield [Case(instance, KnownValue(proof.objective, "exact"))]
+                yield [Target(instance, KnownValue(proof.objective, "exact"))]
             else:
                 say(f"skipped {instance.name}: `exact` ended with the status {proof.status}")
 
 
-def _cliques(max_items: int) -> Iterator[list[Case]]:
+def _cliques(max_items: int) -> Iterator[list[Target]]:
     for seed, n in product(range(_REPETITIONS), range(100, min(max_items, 400) + 1, 100)):
         instance = qkp.generate(n, 0.5, seed, family="clique")
-        yield [Case(instance, KnownValue(clique_optimum(n), "the clique"))]
+        yield [Target(instance, KnownValue(clique_optimum(n), "the clique"))]
 
 
-def _mdg(max_items: int, n: int = 2000) -> Iterator[list[Case]]:
+def _mdg(max_items: int, n: int = 2000) -> Iterator[list[Target]]:
     """MDPLIB's recipe MDG-a, whose published files of this size are not in the collection."""
     for seed in range(3 if n <= max_items else 0):
         distances = np.triu(np.random.RandomState(seed).randint(0, 11, (n, n)), 1)
-        yield [Case(qkp.Instance.from_matrix(distances, np.ones(n, int), n // 10), None)]
+        yield [Target(qkp.Instance.from_matrix(distances, np.ones(n, int), n // 10), None)]
 
 
-def _sparse(max_items: int, n: int = 100_000) -> Iterator[list[Case]]:
+def _sparse(max_items: int, n: int = 100_000) -> Iterator[list[Target]]:
     """A million pairs."""
     if n <= max_items:
-        yield [Case(qkp.generate(n, 20 / n, family="standard", tightness=0.25), None)]
+        yield [Target(qkp.generate(n, 20 / n, family="standard", tightness=0.25), None)]
 
 
-_GENERATED: dict[str, Callable[[int], Iterator[list[Case]]]] = {
+_GENERATED: dict[str, Callable[[int], Iterator[list[Target]]]] = {
     "paper": _paper,
     "cliques": _cliques,
     "mdg-2000": _mdg,

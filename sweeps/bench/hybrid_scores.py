@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import qkp
 from qkp.collections import KnownValue
-from sweeps.bench.hybrid_cases import Case, Family
+from sweeps.bench.hybrid_cases import Family, Target
 
 Solve = Callable[[qkp.Instance, str], qkp.Result]
 
@@ -84,7 +84,7 @@ def curve(name: str, graphs: Family, solve: Solve, limit: float) -> Iterator[str
         yield f"{name:<16}{count:>6}" + "".join(f"{cell:>18}" for cell in cells)
 
 
-def _solved(solve: Solve, case: Case, spec: str) -> tuple[qkp.Result, float, float]:
+def _solved(solve: Solve, case: Target, spec: str) -> tuple[qkp.Result, float, float]:
     result = solve(case.instance, spec)
     if result.objective is None or not result.bound:
         raise RuntimeError(f"{spec} failed on {case.instance}: {result.message}")

@@ -97,7 +97,8 @@ class Decomposition:
 
     @cached_property
     def _network(self) -> Network:
-        return network(self._problem)
+        built: Network = network(self._problem)
+        return built
 
 
 @in_place

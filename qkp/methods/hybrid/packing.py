@@ -129,10 +129,9 @@ def _greedy(
             first = ABSENT
             for j in range(n):
                 ratio = np.float64(np.uint64(gain[j]) * rate[j])  # unsigned, it is vectorised
-                key = (ratio.view(np.int64) ^ reverse) & ~_ITEM_BITS | j
+                key: int = (ratio.view(np.int64) ^ reverse) & ~_ITEM_BITS | j  # type: ignore[assignment]
                 movable = (chosen[j] == peeling) & (weights[j] <= heaviest)
-                key = key if movable else ABSENT
-                first = key if key < first else first
+                first = min(first, key if movable else ABSENT)
             i = -1 if first == ABSENT else first & _ITEM_BITS
         else:
             i = pop(queue)
@@ -147,6 +146,6 @@ def _greedy(
                 gain[other] += sign * profit[arc]
                 if not scanning:
                     priority = -sign * gain[other] * rate[other]
-                    enter(queue, np.int64(other), priority, keys[other] != ABSENT)
+                    enter(queue, np.int64(other), priority, keys[other] != ABSENT)  # type: ignore[arg-type]
     totals[WEIGHT] = capacity - room
     return moves

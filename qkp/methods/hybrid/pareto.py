@@ -46,7 +46,7 @@ class LinearKnapsack:
         self._ratios = np.append(ratios[free], 0.0)
         self._order = np.argsort(-weights[free], kind="stable")
         self.chosen: Mask | None = None
-        self.exact = doubtful <= _MAX_ITEMS
+        self.exact = bool(doubtful <= _MAX_ITEMS)
 
     def solve(self, width: int, factor: float) -> Iterator[int]:
         """Keep at most `width` states. Yields the work, after each block of items.
@@ -61,7 +61,8 @@ class LinearKnapsack:
         for begin in range(0, self._free.size, _BLOCK):
             states[:size, _TRAIL], work = np.arange(size) << _BLOCK, 0
             for bit, k in enumerate(self._order[begin : begin + _BLOCK].tolist()):
-                item, old = (*rest[:, k].tolist(), 1 << bit), states[:size]
+                item = int(rest[_WEIGHT, k]), int(rest[_PROFIT, k]), 1 << bit
+                old = states[:size]
                 rest[:, k] = 0
                 rest.cumsum(1, out=sums[:, 1:])
                 shift -= shift > 0 and 3 * size < width  # finer, if twice as many would still fit

@@ -104,8 +104,9 @@ class Search:
     def cut(self) -> None:
         """Find the exact Lagrangian bound, and start from the breakpoints around the capacity."""
         problem, everything = self.problem, np.arange(self.n, dtype=np.int32)
+        flow, guess = self.decomposition.flow(), self._critical
         bound, _, inner, outer = minimise_dual(
-            problem, self.decomposition.flow(), everything, problem.linear, problem.capacity
+            problem, flow, everything, problem.linear, problem.capacity, guess
         )
         self.incumbent.tighten(whole_bound(bound + self.decomposition.rounding))
         self._try_starts(inner, outer, settle=True)

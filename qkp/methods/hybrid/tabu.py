@@ -4,7 +4,7 @@ Every step is one vectorised pass over 32-bit arrays. Numba widens each operatio
 only the casts keep the lanes at 32.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,10 +14,11 @@ from qkp.methods.hybrid.core import Core, Narrow
 from qkp.methods.hybrid.rng import Rng, log_uniform, uniform
 
 MAX_CORE = 1024  # an item's number shares 32 bits with its score
+_ITEM_BITS = MAX_CORE - 1
 _NONE = np.int32(-(2**31))
 
 # Short phases with short tenures suit a core: its best packing is a few flips from the start.
-_MIN_PHASE, _PHASE_SPREAD = 16, 128  # steps between kicks
+_MIN_PHASE, _PHASE_SPREAD = 16, cast(int, np.int64(128))  # steps between kicks
 _MIN_TENURE, _TENURE_SPREAD = 2, 8
 _EXTENSION = 32  # steps that a phase goes on after a gain, as one gain often leads to another
 _BY_RATIO = 0.3  # the share of phases that score by gain per weight, and not at a price
@@ -78,7 +79,7 @@ def _search(core: Core, walk: Walk, room: int, price: float, steps: int, rng: Rn
         for j in range(size):
             weight[j], cost[j] = sign[j] * weights[j], toll * weights[j]
             scale[j] = 1 / weight[j] if by_ratio else sign[j]
-        end = step + _MIN_PHASE + log_uniform(rng, np.int64(_PHASE_SPREAD))
+        end = step + _MIN_PHASE + log_uniform(rng, _PHASE_SPREAD)
         tenure = _MIN_TENURE + int(uniform(rng) * _TENURE_SPREAD)
         noise = int(uniform(rng) * 2**31)
 
@@ -86,7 +87,7 @@ def _search(core: Core, walk: Walk, room: int, price: float, steps: int, rng: Rn
         while True:
             step += 1
             side, now, space = np.int32(1 if room >= 0 else -1), np.int32(step), np.float32(room)
-            shuffle = noise >> 10 & MAX_CORE - 1  # breaks ties at random
+            shuffle = noise >> 10 & _ITEM_BITS  # breaks ties at random
             top = finish = _NONE
             for j in range(width):
                 gain[j] = current = np.int32(gain[j] + moved * pairs[k, j])
@@ -105,7 +106,7 @@ def _search(core: Core, walk: Walk, room: int, price: float, steps: int, rng: Rn
                 break
             moved = np.int32(0)
             if top != _NONE:
-                k, moved = top & MAX_CORE - 1 ^ shuffle, side
+                k, moved = top & _ITEM_BITS ^ shuffle, side  # type: ignore[assignment]
                 value, room = value + side * gain[k], room - side * weights[k]
                 sign[k], scale[k], weight[k] = -side, -scale[k], -weight[k]
                 noise = (noise * 1103515245 + 12345) & 0x7FFFFFFF  # the C standard's generator
@@ -132,7 +133,7 @@ def _search(core: Core, walk: Walk, room: int, price: float, steps: int, rng: Rn
                     top = max(top, key if sign[j] == side else _NONE)
                 if top < MAX_CORE:  # nothing else is tied to them
                     break
-                k = top & MAX_CORE - 1
+                k = top & _ITEM_BITS  # type: ignore[assignment]
     return best > 0
 
 

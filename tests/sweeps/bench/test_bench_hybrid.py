@@ -6,7 +6,7 @@ import pytest
 import qkp
 from qkp.collections import KnownValue
 from sweeps.bench.hybrid import hybrid
-from sweeps.bench.hybrid_cases import Case
+from sweeps.bench.hybrid_cases import Target
 from sweeps.bench.hybrid_scores import curve, score
 
 PAIR = qkp.Instance.from_matrix([[3, 4], [0, 5]], [1, 1], 2, name="pair")
@@ -29,7 +29,7 @@ def test_a_class_and_a_generated_family_are_chosen_by_name(capsys):
 
 def test_only_a_beaten_value_leaves_a_record(tmp_path):
     values = KnownValue(11, ""), KnownValue(11.96, "", 0.05), KnownValue(13, ""), None
-    graph = [Case(PAIR, value) for value in values]
+    graph = [Target(PAIR, value) for value in values]
     rows = [line.split()[1:5] for line in score("toy", [graph], qkp.solve, False, tmp_path)]
     assert ["hybrid", "3", "2", "1"] in rows
     record = json.loads((tmp_path / "pair.jsonl").read_text())
@@ -40,7 +40,7 @@ def test_the_curve_shows_what_was_held_at_each_moment():
     def solve(instance, spec):
         return replace(qkp.solve(instance, spec), improvements=[[0.05, 6], [2.0, 12]])
 
-    (row,) = curve("toy", [[Case(PAIR, None)]], solve, limit=10)
+    (row,) = curve("toy", [[Target(PAIR, None)]], solve, limit=10)
     assert row.split()[2::2] == ["100.00000%", "50.00000%", "50.00000%", "0.00000%", "0.00000%"]
 
 
