@@ -30,13 +30,13 @@ class Target(NamedTuple):
     known: KnownValue | None
 
 
-Family = Iterable[list[Target]]  # each graph under its capacities, built only as it is needed
+Graphs = Iterable[list[Target]]  # each graph under its capacities, built only as it is needed
 
 
-def families(only: list[str], data: Path | None, sample: int, max_items: int) -> dict[str, Family]:
+def families(only: list[str], data: Path | None, sample: int, max_items: int) -> dict[str, Graphs]:
     """Those named in `only`, else all. The files under `data` stand in for their collections."""
     stored = _from_files(data) if data else {}
-    chosen: dict[str, Family] = {}
+    chosen: dict[str, Graphs] = {}
     for name in only or [*collections(), *_GENERATED]:
         if name in stored:
             chosen[name] = _spaced(list(stored[name].values()), sample)

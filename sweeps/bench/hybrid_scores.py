@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import qkp
 from qkp.collections import KnownValue
-from sweeps.bench.hybrid_cases import Family, Target
+from sweeps.bench.hybrid_cases import Graphs, Target
 
 Solve = Callable[[qkp.Instance, str], qkp.Result]
 
@@ -31,7 +31,7 @@ class Score(NamedTuple):
     seconds: float
 
 
-def score(name: str, graphs: Family, solve: Solve, stages: bool, records: Path) -> Iterator[str]:
+def score(name: str, graphs: Graphs, solve: Solve, stages: bool, records: Path) -> Iterator[str]:
     """The family's rows. The default's answers that beat their value go to `records`."""
     scores = defaultdict(list)
     for cases in graphs:
@@ -70,7 +70,7 @@ def curve_heading(limit: float) -> str:
     )
 
 
-def curve(name: str, graphs: Family, solve: Solve, limit: float) -> Iterator[str]:
+def curve(name: str, graphs: Graphs, solve: Solve, limit: float) -> Iterator[str]:
     """The family's row, from one run of `limit` seconds on each case."""
     gaps: dict[float, list[float]] = {share: [] for share in _MOMENTS}
     for case in (case for cases in graphs for case in cases):

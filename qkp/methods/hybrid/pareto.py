@@ -55,18 +55,18 @@ class LinearKnapsack:
         """
         yield 100_000 + 200 * self._fixed.size
         rest, sums = self._items.copy(), np.zeros((2, self._free.size + 1), np.int64)
-        relaxation = sums, self._ratios, self._room, self._target - self._margin
+        target = self._target - self._margin
         states, spare = np.zeros((2, width + 1, 3), np.int64)
         size, shift, price, trails = 1, 0, factor * self._price, []
         for begin in range(0, self._free.size, _BLOCK):
             states[:size, _TRAIL], work = np.arange(size) << _BLOCK, 0
             for bit, k in enumerate(self._order[begin : begin + _BLOCK].tolist()):
-                item = int(rest[_WEIGHT, k]), int(rest[_PROFIT, k]), 1 << bit
-                old = states[:size]
+                (weight, profit), old = rest[:, k].tolist(), states[:size]
                 rest[:, k] = 0
                 rest.cumsum(1, out=sums[:, 1:])
                 shift -= shift > 0 and 3 * size < width  # finer, if twice as many would still fit
-                while (size := _extend(old, spare, *item, *relaxation, shift, price)) > width:
+                task = old, spare, weight, profit, 1 << bit, sums, self._ratios, self._room, target
+                while (size := _extend(*task, shift, price)) > width:
                     shift, self.exact, work = shift + 1, False, work + 10 * width
                 states, spare, work = spare, states, work + 8_000 + 3 * sums.size + 10 * size
                 if not size:

@@ -7,6 +7,7 @@ from itertools import count
 from typing import Literal
 
 from qkp.methods.hybrid import annealing, beam, bounds, rounds
+from qkp.methods.hybrid.core import LANES
 from qkp.methods.hybrid.search import Search
 from qkp.methods.hybrid.threads import in_parallel
 
@@ -35,14 +36,15 @@ class Strategy:
 
 
 def low_effort(search: Search, stages: Collection[Stage]) -> None:
+    """One round on the smallest core, and where there are clusters, a longer one on those."""
     clustered = search.decomposition.clustered
     steps = _LOW_EFFORT_STEPS + search.problem.partner.size // _ARCS_PER_STEP
     if "levels" in stages and clustered and _has_time(search, _SPLIT_SECONDS):
         search.level(_LOW_EFFORT_SWEEPS)
     if "search" in stages and not search.over:
-        search.polish(size=64, steps=steps)
+        search.polish(LANES, steps)
         if clustered and not search.over:
-            search.polish(size=128, steps=3 * steps, clusters=96)
+            search.polish(2 * LANES, 3 * steps, clusters=3 * LANES // 2)
 
 
 def normal_effort(

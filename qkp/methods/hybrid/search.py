@@ -18,6 +18,8 @@ from qkp.methods.hybrid.tabu import tabu_search
 from qkp.problem import Deadline, Floats, Ints, Items, Mask, Problem
 
 _NEAR_CRITICAL = (1.01, 1, 0.99)  # levels are not yet exact, so a cluster may be on the wrong side
+# Nanoseconds, as measured: a round's Python, choosing its core per item, and a step of tabu search.
+_ROUND_WORK, _SCAN_WORK, _STEP_WORK = 35_000, 12, 20
 _SETTLING_STEPS = 3  # most packings are at a fixed point by then
 
 
@@ -138,9 +140,8 @@ class Search:
             levels, part = (self._levels, self._critical), items[:clusters]
             count = choose_clusters(problem, current.chosen, *levels, queue, slot, part, self.rng)
         count = self._choose_marginal(judged, price, slot, items, count)[0]
-        self.work += (
-            25_000 + 12 * self.n + count * (2 * problem.partner.size // self.n + count // 4)
-        )
+        arcs = count * problem.partner.size // self.n
+        self.work += _ROUND_WORK + _SCAN_WORK * self.n + 2 * arcs + count * count // 4
         items = items[:count]
         return items, *dense_core(problem, current, self.decomposition.full_gain, items, slot)
 
@@ -149,7 +150,7 @@ class Search:
         items, core, unit = self.core(size, clusters, factor)
         if items.size:
             signs = tabu_search(core, self.room, self.price / unit, steps, self.rng)
-            self.work += steps * (20 + items.size // 4)
+            self.work += steps * (_STEP_WORK + items.size // 4)
             if signs is not None:
                 self.assign(items, signs[: items.size] < 0)
 

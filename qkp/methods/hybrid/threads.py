@@ -8,6 +8,9 @@ from contextvars import copy_context
 def in_parallel(tasks: Sequence[Callable[[], object]]) -> None:
     """Run all `tasks` under the current clock. The first stays on this thread, to hear Ctrl-C."""
     first, *others = tasks
+    if not others:
+        first()
+        return
     with ThreadPoolExecutor(len(tasks)) as pool:
         futures = [pool.submit(copy_context().run, task) for task in others]
         first()
