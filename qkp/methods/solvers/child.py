@@ -97,6 +97,11 @@ class Run:
             finally:
                 signal.setitimer(signal.ITIMER_REAL, 0)
 
+    def end(self) -> None:
+        """A solver may still call back as it is freed. That must not pass for the next run's."""
+        with self._lock:
+            self._send = lambda _: None
+
     def _report(self) -> None:
         self._reported = self.deadline.elapsed()
         self._send(self.best())
@@ -121,18 +126,24 @@ def serve() -> None:
 def _answer(connection: Connection) -> None:
     search, *arguments = connection.recv()
     run = Run(connection.send, *arguments)
+    reply = _reply(search, run)
+    run.end()
+    connection.send(reply)
+
+
+def _reply(search: Callable[[Run], Answer], run: Run) -> Answer | InputError:
     try:
-        connection.send(search(run))
+        return search(run)
     except _OutOfTime:
         message = "the time ran out while the model was being built"
-        connection.send(Answer(*run.best(), Status.TIME_LIMIT, message=message))
+        return Answer(*run.best(), Status.TIME_LIMIT, message=message)
     except InputError as error:
-        connection.send(InputError(str(error)))
+        return InputError(str(error))
     except Exception as error:
         traceback.print_exc()
         status = Status.MEMORY_LIMIT if isinstance(error, MemoryError) else Status.ERROR
         message = " ".join(f"{type(error).__name__}: {error}".split())
-        connection.send(Answer(*run.best(), status, message=message))
+        return Answer(*run.best(), status, message=message)
 
 
 def _out_of_time(*_: object) -> None:

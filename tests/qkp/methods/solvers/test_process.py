@@ -13,7 +13,7 @@ import pytest
 
 import qkp
 from qkp import harness
-from qkp.methods.solvers.process import process_for
+from qkp.methods.solvers.process import SolverProcess, process_for
 from qkp.problem import Deadline, running_under
 
 TWO = qkp.Instance.from_matrix([[3, 1], [0, 2]], [1, 1], 1)
@@ -135,3 +135,24 @@ def test_a_busy_solver_dies_with_a_killed_program_that_has_no_main_guard(tmp_pat
     while solver.is_running() and solver.status() != psutil.STATUS_ZOMBIE:
         assert time.monotonic() < patience
         time.sleep(0.05)
+
+
+class ReportsWhenFreed:
+    def __init__(self, run):
+        self.run = run
+
+    def __del__(self):
+        self.run.found([])
+
+
+def search_with_a_late_callback(run):
+    run.leftovers.append(ReportsWhenFreed(run))
+    return qkp.Answer(None, message=f"{run.instance.n} items")
+
+
+def test_a_callback_after_the_answer_never_reaches_the_next_run():
+    process = SolverProcess()
+    for n in (3, 4, 5):
+        answer = process.run(search_with_a_late_callback, qkp.generate(n, 1), qkp.Limits())
+        assert answer.message == f"{n} items"
+    process.close()
