@@ -1,6 +1,7 @@
 """Calls a method's function, whether it returns one answer or yields better and better ones."""
 
 import math
+import time
 from collections.abc import Iterator
 from contextlib import nullcontext
 from dataclasses import replace
@@ -31,7 +32,11 @@ class Call:
         )
         try:
             with running_under(deadline, defer_interrupt=polls), watching(None), guard:
-                return self._answer(function(self._board.instance, limits, seed, **options))
+                deadline.started = time.perf_counter()
+                try:
+                    return self._answer(function(self._board.instance, limits, seed, **options))
+                finally:
+                    deadline.ended = time.perf_counter()
         except KeyboardInterrupt:
             deadline.interrupted = True
         except Overrun:

@@ -21,6 +21,7 @@ class Deadline:
 
     seconds: float = math.inf
     started: float = field(default_factory=time.perf_counter)
+    ended: float | None = None  # stops the clock
     interrupted: bool = False
     reached: bool = False
     listener: Callable[[Iterable[int] | None, float | None, float], None] | None = None
@@ -28,7 +29,7 @@ class Deadline:
     outer: "Deadline | None" = field(default_factory=lambda: _current.get(None))
 
     def elapsed(self) -> float:
-        return time.perf_counter() - self.started
+        return (self.ended or time.perf_counter()) - self.started
 
     def expired(self) -> bool:
         self.reached = self.elapsed() >= self.seconds or bool(self.outer and self.outer.expired())

@@ -23,6 +23,7 @@ _SIGNS = {"gt": ">", "ge": ">=", "lt": "<", "le": "<="}
 def methods() -> None:
     """List the methods with their options, allowed values and defaults."""
     from qkp.harness import REQUIRED, availability, built_in_names, describe, option_type, plug_ins
+    from qkp.methods.solvers import missing_solvers
 
     for name in dict.fromkeys([*built_in_names(), *plug_ins()]):
         try:
@@ -38,6 +39,8 @@ def methods() -> None:
             shown = str(default).lower() if isinstance(default, bool) else default
             setting = f"{key} (required)" if default is REQUIRED else f"{key}={shown}"
             print(printable(f"    {setting:<22} {_allowed(option_type(function, key))}"))
+    for option, advice in missing_solvers().items():
+        print(f"{option:<14} not installed: {advice}")
     print("\nGive options as in --method rollout:reading=corrected,step=0.5")
     print("A function of your own is --method path/to/file.py:function")
 
