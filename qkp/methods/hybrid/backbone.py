@@ -31,7 +31,7 @@ class Backbone:
         self._graph = problem._replace(start=start, partner=partner, profit=profit)
         self._strong = sparse.csr_array((profit, partner, start), (n, n))
         self._share = decomposition.peeled_split(self._graph)
-        self._held = np.bincount(np.arange(n).repeat(np.diff(start)), self._share, n)
+        self._held = sparse.csr_array((self._share, partner, start), (n, n)) @ np.ones(n)
         self.work = 3 * _SWEEPS * arcs.size  # of `load`
 
     @staticmethod

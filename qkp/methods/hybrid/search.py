@@ -46,9 +46,8 @@ class Search:
         self._no_slots = np.full(self.n, -1, np.int32)
         self.current = decomposition.peeled_to(problem.capacity)
         greedy.repair(self.current)
-        bound = min(
-            whole_bound(self._use_load(decomposition.peeled_load)), decomposition.total_profit
-        )
+        bound = whole_bound(self._use_load(decomposition.peeled_load))
+        bound = min(bound, decomposition.total_profit)
         self.incumbent = Incumbent(self.current, bound, deadline, listener)
         if decomposition.heaviest > problem.capacity:  # those items have misled the shared order
             self._try_starts(np.ones(self.n, np.bool_))

@@ -13,7 +13,7 @@ from qkp.collections.generators import clique_optimum
 from qkp.collections.public.large import large_instances
 from qkp.kernels.cut import network
 from qkp.kernels.dual import minimise_dual
-from qkp.methods.hybrid import hybrid, packing
+from qkp.methods.hybrid import hybrid, levels, metropolis, packing
 from qkp.methods.hybrid.levels import load_bound
 from qkp.problem.deadline import Deadline, running_under
 from tests.oracles import brute_force, instances
@@ -209,3 +209,16 @@ def test_peeling_that_the_clock_stops_leaves_an_answer_and_a_bound(monkeypatch):
 )
 def test_threads_reach_what_one_does(instance):
     assert qkp.solve(instance, threads=3).objective == qkp.solve(instance).objective
+
+
+def test_no_run_compiles_a_kernel_for_other_types_than_the_warm_up_did():
+    cliques = np.kron(np.eye(12, dtype=int), np.ones((60, 60), int))  # a backbone with no pair
+    for instance in (
+        teams(500, 50, seed=1),
+        qkp.Instance.from_matrix(np.triu(cliques, 1), np.arange(720) % 3 + 1, 150),
+        qkp.generate(100, 0.5, family="clique"),
+        qkp.Instance.from_matrix(np.diag(np.arange(40) + 110), np.arange(40) + 100, 2000),
+    ):
+        assert qkp.solve(instance).status.finished
+    for kernel in (levels.balance, levels.load_bound, packing.flip, metropolis._sweep):
+        assert len(kernel.signatures) == 1, kernel
