@@ -58,7 +58,7 @@ def exact(
     if standard is not None:
         groups += _files_by_size(standard)
 
-    misses = []
+    misses: list[str] = []
     print(
         _ROW.format("instances", "proven", "geo. mean ms", "worst ms", "median nodes", "worst gap")
     )

@@ -7,7 +7,7 @@ For binary x with k ones, any diagonal u and any stiffness s, the profit equals
 If H = LL', that is concave, and its maximum over all real x under a few linear rows has a closed
 form in the inner products of L^-1 b, L^-1 1, L^-1 w and the columns of L^-1. So one factorisation
 bounds every count, and both decisions on every item, in O(1) each. The gains and the pairs are
-those that `mccormick.reformulate` gives.
+those that `multipliers.reformulate` gives.
 """
 
 from typing import Self
@@ -16,7 +16,7 @@ import numpy as np
 
 from qkp.kernels import ROUNDING, in_place
 from qkp.methods.exact.cholesky import factorise, inverse_products, solve_rows
-from qkp.methods.exact.mccormick import Singles, reformulate
+from qkp.methods.exact.multipliers import Singles, reformulate
 from qkp.problem import Floats, Problem
 
 Scalars = tuple[float, float, float, float]  # the constant, stiffness, magnitude and room

@@ -7,10 +7,10 @@ import numpy as np
 
 from qkp.kernels import must_stop
 from qkp.methods.exact.convex import Certificate
-from qkp.methods.exact.incumbent import Incumbent
 from qkp.methods.exact.node import SHRINKING, Node
 from qkp.methods.exact.planes import upper_planes
-from qkp.methods.exact.semidefinite import Ascent, Relaxation, Solution
+from qkp.methods.exact.primal_bound import PrimalBound
+from qkp.methods.exact.semidefinite import Ascent, Relaxation, RelaxedSolution
 from qkp.methods.exact.shift import prove
 from qkp.methods.exact.subproblem import forced_by_count, how_many_fit
 from qkp.problem import Floats, Problem
@@ -21,7 +21,7 @@ PLANE_ENTRIES = 500_000  # items times counts; with many counts the upper planes
 MCCORMICK_ITEMS = range(60, 5001)
 FIRST_ROUNDS, ROUNDS = 60, 20  # steps of new multipliers, and of those that a parent left
 RETRIES = 2  # further proofs when the ascent says that a node is closed; each may spare a branch
-# Both in units of `Solution.item_stiffness`, which is about what four levels of branching gain:
+# Both in units of `item_stiffness`, which is about what four levels of branching gain:
 DEEP_GAP = 3.0  # from here on the multipliers cost less than the nodes that they save
 COUNT_SLACK = 0.5  # from here on the counts are split, and not an item
 # Both are shares of the items that probing may fix:
@@ -30,7 +30,7 @@ PROBING_FIRST = 0.5  # from here on the multipliers wait for the smaller node
 
 
 def first_convex_step(
-    node: Node, problem: Problem, best: Incumbent, cut_bound: float
+    node: Node, problem: Problem, best: PrimalBound, cut_bound: float
 ) -> list[Node] | None:
     """Take a node over from the cut. None if the cut does better.
 
@@ -58,7 +58,7 @@ def first_convex_step(
     return _expand(replace(node, counts=counts), problem, ascent, solution, best)
 
 
-def expand_convex(node: Node, problem: Problem, start: Relaxation, best: Incumbent) -> list[Node]:
+def expand_convex(node: Node, problem: Problem, start: Relaxation, best: PrimalBound) -> list[Node]:
     """Fix what the counts alone decide, or else bound the node and branch."""
     rising = np.sort(problem.weights)
     most = how_many_fit(rising, node.room)
@@ -76,7 +76,7 @@ def expand_convex(node: Node, problem: Problem, start: Relaxation, best: Incumbe
 
 
 def _expand(
-    node: Node, problem: Problem, ascent: Ascent, solution: Solution, best: Incumbent
+    node: Node, problem: Problem, ascent: Ascent, solution: RelaxedSolution, best: PrimalBound
 ) -> list[Node]:
     """Bring in the McCormick inequalities if they are worth their cost, then prove and branch."""
     needed = best.needed_from(node)
@@ -84,7 +84,8 @@ def _expand(
         ascent.tighten(FIRST_ROUNDS)
         solution = ascent.settle(needed)
 
-    for retries in range(RETRIES if ascent.multipliers.size else 0, -1, -1):
+    retries = RETRIES if ascent.multipliers.size else 0
+    while True:
         if must_stop():
             return [node]
         if not math.isfinite(solution.value):  # the ascent is a heuristic; the cut is always there
@@ -97,12 +98,12 @@ def _expand(
             return [node]
         if not (retries and solution.value < needed <= proof.bounds(node.counts).max()):
             break
-        solution = ascent.settle(needed)
+        solution, retries = ascent.settle(needed), retries - 1
     return _branch(replace(node, relaxation=ascent.state()), problem, solution, proof, needed)
 
 
 def _branch(
-    node: Node, problem: Problem, solution: Solution, proof: Certificate, needed: float
+    node: Node, problem: Problem, solution: RelaxedSolution, proof: Certificate, needed: float
 ) -> list[Node]:
     assert node.relaxation is not None
     bounds, first, diagonal = proof.bounds(node.counts), node.counts.start, node.relaxation.diagonal
@@ -127,7 +128,7 @@ def _branch(
     return children
 
 
-def _needs_multipliers(solution: Solution, diagonal: Floats, needed: float) -> bool:
+def _needs_multipliers(solution: RelaxedSolution, diagonal: Floats, needed: float) -> bool:
     """Whether the node is far from closed, and no cheaper step would help first."""
     return (
         diagonal.size in MCCORMICK_ITEMS
@@ -142,7 +143,7 @@ def _fixable_share(diagonal: Floats, gap: float) -> float:
     return np.count_nonzero(diagonal > gap) / diagonal.size
 
 
-def _mixes_counts(solution: Solution) -> bool:
+def _mixes_counts(solution: RelaxedSolution) -> bool:
     return solution.count_slack > COUNT_SLACK * solution.item_stiffness
 
 

@@ -7,8 +7,8 @@ from typing import Literal
 import numpy as np
 
 from qkp.collections import generate
-from qkp.methods.exact.linear import warm_up_linear
-from qkp.methods.exact.search import Search
+from qkp.methods.exact.branch_and_bound import BranchAndBound
+from qkp.methods.exact.linear_knapsack import warm_up_linear
 from qkp.methods.exact.semidefinite import Ascent, Relaxation
 from qkp.methods.hybrid import hybrid
 from qkp.problem import ALL_FEATURES, Answer, Instance, Limits, Status, available_memory
@@ -41,14 +41,16 @@ def solve(instance: Instance, limits: Limits, seed: int, *, start: Start = "hybr
     elif start == "hybrid":
         search = _start_quadratic(instance, limits, seed)
     else:
-        search = Search(instance, available_memory(limits), limits.threads)
+        search = BranchAndBound(instance, available_memory(limits), limits.threads)
     search.run()
     return _answer(instance, search)
 
 
-def _start_quadratic(instance: Instance, limits: Limits, seed: int) -> Search:
+def _start_quadratic(instance: Instance, limits: Limits, seed: int) -> BranchAndBound:
     small = instance.n <= SMALL_ITEMS
-    search = Search(instance, QUICK_BYTES if small else available_memory(limits), limits.threads)
+    search = BranchAndBound(
+        instance, QUICK_BYTES if small else available_memory(limits), limits.threads
+    )
     if small:
         search.offer(_items(hybrid.solve(instance, Limits(), seed, effort="low")))
         search.run(QUICK_NODES)
@@ -58,8 +60,8 @@ def _start_quadratic(instance: Instance, limits: Limits, seed: int) -> Search:
     return search
 
 
-def _start_linear(instance: Instance, limits: Limits, seed: int, start: Start) -> Search:
-    search = Search(instance, available_memory(limits), limits.threads)
+def _start_linear(instance: Instance, limits: Limits, seed: int, start: Start) -> BranchAndBound:
+    search = BranchAndBound(instance, available_memory(limits), limits.threads)
     if start == "hybrid":
         search.run_dynamic_program(QUICK_CELLS)
         if not search.proven:
@@ -73,7 +75,7 @@ def _items(answer: Answer) -> Iterable[int]:
     return () if answer.items is None else answer.items
 
 
-def _answer(instance: Instance, search: Search) -> Answer:
+def _answer(instance: Instance, search: BranchAndBound) -> Answer:
     seconds, profits, bounds = zip(*search.trace, strict=True)
     full = search.frontier.full and not search.proven
     return Answer(
@@ -93,7 +95,7 @@ def _answer(instance: Instance, search: Search) -> Answer:
 def warm_up(*, start: Start = "hybrid") -> None:
     """This proof takes every kernel of the search but that of the multipliers."""
     instance = generate(40, density=0.8, seed=0, tightness=0.3)
-    Search(instance, QUICK_BYTES).run()
+    BranchAndBound(instance, QUICK_BYTES).run()
     Ascent(instance._problem, range(1, 2), Relaxation.packing(np.arange(1), 40, 0.0)).tighten(1)
     if start == "hybrid":
         hybrid.warm_up(effort="low")

@@ -39,8 +39,8 @@ class Node:
 
     @property
     def nbytes(self) -> int:
-        arrays = self.packed, self.free, self.gain, *(self.relaxation or ())[:-1]
-        return OBJECT_BYTES + sum(array.nbytes for array in arrays)
+        own = OBJECT_BYTES + self.packed.nbytes + self.free.nbytes + self.gain.nbytes
+        return own + (self.relaxation.nbytes if self.relaxation else 0)
 
     def tighten(self, base: int, rest: float) -> None:
         """Take in that no answer here is worth more than ``base + rest``."""

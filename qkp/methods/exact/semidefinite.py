@@ -14,7 +14,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from qkp.kernels import must_stop
-from qkp.methods.exact.mccormick import (
+from qkp.methods.exact.multipliers import (
     LANES,
     Singles,
     no_multipliers,
@@ -22,7 +22,7 @@ from qkp.methods.exact.mccormick import (
     restricted,
     step_multipliers,
 )
-from qkp.methods.exact.sweep import Core, sweep
+from qkp.methods.exact.sweep import CoreProblem, sweep
 from qkp.problem import Floats, Ints, Problem
 
 RANK = 8  # coordinates of a point; a multiple of 4
@@ -52,6 +52,10 @@ class Relaxation(NamedTuple):
         points[0, chosen], prices[0] = 1.0, multiplier
         return cls(points, np.zeros(items), prices, no_multipliers())
 
+    @property
+    def nbytes(self) -> int:
+        return self.points.nbytes + self.diagonal.nbytes + self.multipliers.nbytes
+
     def among(self, kept: Ints) -> "Relaxation":
         """A copy for the `kept` items."""
         points, diagonal, prices, multipliers, shift = self
@@ -60,7 +64,7 @@ class Relaxation(NamedTuple):
         )
 
 
-class Solution(NamedTuple):
+class RelaxedSolution(NamedTuple):
     """Where an ascent has settled."""
 
     value: float
@@ -86,12 +90,12 @@ class Ascent:
         rows = problem.weights, float(problem.capacity), counts.start + radius, radius
         stopped = self._constant == math.inf  # then every value is infinite, and proves nothing
         singles = np.zeros(pairs.shape, np.float32) if stopped else pairs.astype(np.float32)
-        self.core = Core(singles, gain, *rows, *_mean_and_spread(problem))
+        self.core = CoreProblem(singles, gain, *rows, *_mean_and_spread(problem))
         self._scratch = np.zeros((4, MCCORMICK_RANK))
         self._seed = m << 32
         self._sweep(NUDGE)
 
-    def settle(self, needed: float) -> Solution:
+    def settle(self, needed: float) -> RelaxedSolution:
         """Sweep until the value stands still, relative to its distance from `needed`."""
         for _ in range(MCCORMICK_BATCHES if self.multipliers.size else MAX_BATCHES):
             for _ in range(BATCH):
@@ -102,11 +106,11 @@ class Ascent:
             if change < SETTLED * abs(value - needed) or must_stop():
                 break
         core, x = self.core, self._points[0, : self.diagonal.size].astype(np.float64)
-        doubt, offset = abs(x * (1 - x)), float(x.sum()) - core.count
+        doubt, offset = abs(x * (1 - x)), float(x.sum()) - core.middle
         items = float(np.einsum("i,i", doubt, abs(self.diagonal)) / (doubt.sum() + 0.5))
         count = core.mean + math.hypot(*self._prices[1:].tolist()) / max(core.radius, 0.5)
         slack = count / 2 * max(core.radius**2 - offset * offset, 0.0)
-        return Solution(value, x, doubt, items + core.spread, count, slack)
+        return RelaxedSolution(value, x, doubt, items + core.spread, count, slack)
 
     def tighten(self, rounds: int) -> None:
         """Alternate sweeps with steps of the McCormick multipliers."""

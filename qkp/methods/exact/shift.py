@@ -8,7 +8,7 @@ import math
 
 from qkp.kernels import must_stop
 from qkp.methods.exact.convex import Certificate
-from qkp.methods.exact.semidefinite import Ascent, Solution
+from qkp.methods.exact.semidefinite import Ascent, RelaxedSolution
 from qkp.problem import Problem
 
 GAP_SHARE = 0.12  # that the first shift gives up; a smaller one mostly fails
@@ -20,7 +20,7 @@ RIGID = 100  # times the spread: a stiffness that is as good as infinite, yet lo
 
 
 def prove(
-    problem: Problem, ascent: Ascent, solution: Solution, needed: float
+    problem: Problem, ascent: Ascent, solution: RelaxedSolution, needed: float
 ) -> Certificate | None:
     """A certificate with about the least shift that has one. None if the clock stops it.
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from qkp.kernels import minimise_dual, must_stop, network, proven_bound
 from qkp.methods.exact.dense import first_convex_step
-from qkp.methods.exact.incumbent import Incumbent
 from qkp.methods.exact.node import Node, shrinks
+from qkp.methods.exact.primal_bound import PrimalBound
 from qkp.methods.exact.probing import probe_flow
 from qkp.methods.exact.subproblem import Arcs
 from qkp.problem import Floats, Problem
@@ -16,7 +16,7 @@ LATE_ARCS = 10**7  # with more, proving a bound takes too long once the time is 
 
 
 def expand_by_cut(
-    node: Node, problem: Problem, best: Incumbent, shares: Floats, arcs: Arcs
+    node: Node, problem: Problem, best: PrimalBound, shares: Floats, arcs: Arcs
 ) -> list[Node]:
     """Bound a node, fix what the bound decides, and branch or turn to the convex bound.
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qkp.kernels import helper, vectorised
-from qkp.methods.exact.mccormick import Singles
+from qkp.methods.exact.multipliers import Singles
 from qkp.problem import Floats, Ints
 
 LEAST_RESPONSE = 0.02  # added to x (1 - x), so that the penalties stay finite at a vertex
@@ -14,14 +14,14 @@ TINY = 1e-100  # keeps a length that is divided by above zero
 _MULTIPLIER, _INCREMENT = 6364136223846793005, 1442695040888963407  # of Knuth's MMIX generator
 
 
-class Core(NamedTuple):
-    """Choose within `radius` of `count` items, and within `room`."""
+class CoreProblem(NamedTuple):
+    """Choose within `radius` of `middle` items, and within `room`."""
 
     pairs: Singles  # rows are padded with zeros, as those of the points are
     gain: Floats
     weights: Ints
     room: float
-    count: float
+    middle: float
     radius: float
     mean: float  # of the pair profits
     spread: float  # their standard deviation
@@ -29,7 +29,7 @@ class Core(NamedTuple):
 
 @vectorised
 def sweep(
-    core: Core,
+    core: CoreProblem,
     points: Singles,
     diagonal: Floats,
     prices: Floats,
@@ -47,7 +47,7 @@ def sweep(
     rank, width = points.shape
     force, following, excess, push = scratch[0], scratch[1], scratch[2], scratch[3]
     for r in range(rank):
-        height = -core.count * (r == 0)
+        height = -core.middle * (r == 0)
         for j in range(width):
             height += points[r, j]
         excess[r] = height
@@ -115,7 +115,12 @@ def sweep(
 
 @helper
 def _penalties(
-    core: Core, points: Singles, diagonal: Floats, prices: Floats, excess: Floats, push: Floats
+    core: CoreProblem,
+    points: Singles,
+    diagonal: Floats,
+    prices: Floats,
+    excess: Floats,
+    push: Floats,
 ) -> tuple[float, float, float, float, float]:
     """Set up the augmented Lagrangian of the count and the capacity for one sweep.
 

@@ -7,7 +7,7 @@ import qkp
 from qkp.kernels import maximise, minimise_dual, network, proven_bound
 from qkp.methods.exact import cholesky
 from qkp.methods.exact.convex import Certificate
-from qkp.methods.exact.mccormick import no_multipliers, reformulate, restricted
+from qkp.methods.exact.multipliers import no_multipliers, reformulate, restricted
 from qkp.methods.exact.planes import upper_planes
 from qkp.methods.exact.probing import probe_flow
 from qkp.methods.exact.semidefinite import Ascent, Relaxation

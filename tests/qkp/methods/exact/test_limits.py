@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import qkp
-from qkp.methods.exact import frontier, search
+from qkp.methods.exact import branch_and_bound, frontier
 from qkp.problem.deadline import Deadline
 
 POOR_START = "exact:start=empty"
@@ -62,7 +62,7 @@ def test_ctrl_c_keeps_the_best_answer_and_a_valid_bound(instance, proof, monkeyp
 
 
 def test_the_trace_is_short_and_closes_in_on_the_optimum(instance, proof, monkeypatch):
-    monkeypatch.setattr(search, "TRACE_LENGTH", 8)
+    monkeypatch.setattr(branch_and_bound, "TRACE_LENGTH", 8)
     trace = qkp.solve(instance, POOR_START).trace
     assert 4 <= len(trace["seconds"]) <= 8
     assert trace["seconds"] == sorted(trace["seconds"])

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import qkp
-from qkp.methods.exact import dense, search, semidefinite, sparse
+from qkp.methods.exact import branch_and_bound, dense, semidefinite, sparse
 from qkp.methods.exact.exact import QUICK_NODES
-from qkp.methods.exact.incumbent import Incumbent
-from qkp.methods.exact.mccormick import no_multipliers
+from qkp.methods.exact.multipliers import no_multipliers
+from qkp.methods.exact.primal_bound import PrimalBound
 from qkp.problem import DECIMAL_TOLERANCE
 from tests.qkp.methods.exact.small import KINDS, all_answers, small_instance
 
@@ -29,9 +29,9 @@ def assert_proves(instance, optimum, method):
 
 
 @kinds
-@pytest.mark.parametrize("few_items", [0, 5, search.FEW_ITEMS])
+@pytest.mark.parametrize("few_items", [0, 5, branch_and_bound.FEW_ITEMS])
 def test_agrees_with_brute_force_from_both_starts(kind, few_items, monkeypatch):
-    monkeypatch.setattr(search, "FEW_ITEMS", few_items)
+    monkeypatch.setattr(branch_and_bound, "FEW_ITEMS", few_items)
     for seed in range(40 * few_items, 40 * few_items + 40):
         instance = small_instance(kind, seed)
         optimum = all_answers(instance)[1].max().item()
@@ -44,8 +44,8 @@ def test_agrees_with_brute_force_from_both_starts(kind, few_items, monkeypatch):
 @pytest.mark.parametrize("start", ["empty", "runner-up"])
 def test_each_family_of_bounds_alone_finds_the_optimum(kind, bounds, start, monkeypatch):
     """The runner-up fixes as much as a wrong answer can, and only a leaf may replace it."""
-    monkeypatch.setattr(Incumbent, "offer_rounded", lambda *_: None)
-    monkeypatch.setattr(search, "FEW_ITEMS", 0)
+    monkeypatch.setattr(PrimalBound, "offer_rounded", lambda *_: None)
+    monkeypatch.setattr(branch_and_bound, "FEW_ITEMS", 0)
     if bounds == "cut":
         monkeypatch.setattr(sparse, "first_convex_step", lambda *_: None)
     else:
@@ -57,7 +57,7 @@ def test_each_family_of_bounds_alone_finds_the_optimum(kind, bounds, start, monk
     for seed in range(300, 310 if start == "empty" else 340):
         instance = small_instance(kind, seed)
         x, profits = all_answers(instance)
-        tree = search.Search(instance, memory=2**30)
+        tree = branch_and_bound.BranchAndBound(instance, memory=2**30)
         if start == "runner-up":
             tree.offer(x[np.where(profits < profits.max(), profits, -1).argmax()].nonzero()[0])
         tree.run()
@@ -86,9 +86,9 @@ def test_threads_prove_the_same_optimum_and_one_thread_repeats_itself():
 
 
 def test_a_failure_in_one_thread_ends_them_all(monkeypatch):
-    monkeypatch.setattr(search, "expand_convex", lambda *_: 1 / 0)
+    monkeypatch.setattr(branch_and_bound, "expand_convex", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError):
-        search.Search(qkp.generate(150, 0.5), memory=2**30, threads=3).run()
+        branch_and_bound.BranchAndBound(qkp.generate(150, 0.5), memory=2**30, threads=3).run()
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import qkp
-from qkp.methods.exact import linear
+from qkp.methods.exact import linear_knapsack
 from qkp.methods.exact.bellman import by_table
 from tests.qkp.methods.exact.small import KINDS, all_answers, small_instance
 
@@ -23,7 +23,9 @@ def bellman(instance):
 
 @pytest.fixture(params=["list", "table"])
 def program(request, monkeypatch):
-    monkeypatch.setattr(linear, "CELLS_PER_STATE", 1e-9 if request.param == "list" else math.inf)
+    monkeypatch.setattr(
+        linear_knapsack, "CELLS_PER_STATE", 1e-9 if request.param == "list" else math.inf
+    )
 
 
 @pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "decimals"])
@@ -37,7 +39,9 @@ def test_agrees_with_brute_force(kind, program):
 
 @pytest.mark.parametrize("noise", [0, 3, 200])
 def test_correlated_items_are_proven_without_a_node(noise, program, monkeypatch):
-    monkeypatch.setattr(linear, "TRAIL", 5)  # so that the answer is traced through checkpoints
+    monkeypatch.setattr(
+        linear_knapsack, "TRAIL", 5
+    )  # so that the answer is traced through checkpoints
     random = np.random.default_rng(noise)
     for _ in range(5):
         weights = random.integers(1, 300, 150)
@@ -61,6 +65,6 @@ def test_a_table_too_large_to_keep_is_solved_by_halves():
 def test_without_memory_it_claims_no_proof_and_its_answer_fits():
     weights = np.random.default_rng(0).integers(10**6, 10**7, 60)
     instance = knapsack(weights, weights, weights.sum() // 2)
-    items, optimal = linear.solve_linear(instance._problem, known=0, memory=10_000)
+    items, optimal = linear_knapsack.solve_linear(instance._problem, known=0, memory=10_000)
     assert not optimal
     assert 0.9 * instance.capacity < instance.weight(items) <= instance.capacity

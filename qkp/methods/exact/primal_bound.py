@@ -10,7 +10,7 @@ from qkp.methods.exact.subproblem import pack
 from qkp.problem import Floats, Ints, Items, Problem, announce
 
 
-class Incumbent:
+class PrimalBound:
     """``needed`` is the least profit worth searching for.
 
     That is one unit more, unless the profits had to be rounded: their last digits are then noise,

@@ -11,10 +11,10 @@ import numpy as np
 from qkp.kernels import elapsed, must_stop
 from qkp.methods.exact.dense import expand_convex
 from qkp.methods.exact.frontier import MAX_BYTES, Frontier
-from qkp.methods.exact.incumbent import Incumbent
-from qkp.methods.exact.linear import solve_linear
-from qkp.methods.exact.mccormick import no_multipliers
+from qkp.methods.exact.linear_knapsack import solve_linear
+from qkp.methods.exact.multipliers import no_multipliers
 from qkp.methods.exact.node import Node
+from qkp.methods.exact.primal_bound import PrimalBound
 from qkp.methods.exact.sparse import expand_by_cut
 from qkp.methods.exact.subproblem import best_by_enumeration, induced
 from qkp.problem import ROUNDING_TOLERANCE, Floats, Instance, announce
@@ -26,7 +26,7 @@ BYTES_PER_ENTRY = 16  # of a core's matrix, in double and in single precision, w
 MAX_CORE = 12_000  # items; one factorisation then takes about a minute
 
 
-class Search:
+class BranchAndBound:
     """Every answer worth ``best.needed`` or more lies in an open node or in one being expanded.
 
     Half of `memory` is for the open nodes, and half for the matrices of the threads.
@@ -38,7 +38,7 @@ class Search:
         self._memory = memory
         self.root = Node.root(self._problem, core_limit)
         tolerance = ROUNDING_TOLERANCE / 2 if instance._profit_error else 0
-        self.best = Incumbent(self._problem, tolerance)
+        self.best = PrimalBound(self._problem, tolerance)
         self.frontier = Frontier[Node](memory // 2)
         self.frontier.extend([self.root])
         self.nodes = 0
@@ -89,9 +89,13 @@ class Search:
 
     def _work(self, node_limit: float) -> None:
         try:
-            shares = None  # each thread's cuts start from the flow of its last
+            shares: Floats | None = None  # each thread's cuts start from the flow of its last
             while node := self._take(node_limit):
-                shares = 0.5 * self._problem.profit if shares is None else shares
+                shares = (
+                    np.divide(self._problem.profit, 2, dtype=np.float64)
+                    if shares is None
+                    else shares
+                )
                 self._put(node.bound, self._expand(node, shares))
         except BaseException:
             with self._changed:

@@ -118,7 +118,7 @@ def step_multipliers(
             own_added += first - neither
             neither_added += neither
         added[i] += own_added
-        constant += neither_added
+        constant += float(neither_added)
         for j in range(i):
             pairs[j, i] = pairs[i, j]
     for i in range(gain.size):
