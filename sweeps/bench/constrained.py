@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import qkp
-from sweeps.bench.constrained_cases import Kind, Sample, published
+from sweeps.bench.constrained_cases import Category, Sample, published
 from sweeps.bench.constrained_targets import EXACT, HYBRID, Contest, table, verdicts
 from sweeps.exit_status import FAILED
 from sweeps.text import counted, printable, say
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from qkp import Instance, Result
 
 SOLVERS = (
-    "original:solver=gurobi,gap=0",
+    "original:solver=gurobi,gap=0,PreQLinearize=0",
     "original:solver=gurobi,gap=0,PreQLinearize=2",
     "original:solver=cplex,gap=0",
     "original:solver=scip,gap=0",
@@ -32,7 +32,7 @@ def _folder(holding: str) -> object:
 def constrained(
     qplib: Annotated[Path | None, _folder("QPLIB models (*.opb)")] = None,
     conflicts: Annotated[Path | None, _folder("conflict graphs (*qkpcg*)")] = None,
-    family: Annotated[list[Kind] | None, typer.Option(help="Run only these families.")] = None,
+    family: Annotated[list[Category] | None, typer.Option(help="Run only these families.")] = None,
     sample: Annotated[int | None, typer.Option(min=1, help="Instances of each family.")] = None,
     time_limit: Annotated[float, typer.Option(help="Seconds for all but hybrid.")] = 60,
     hybrid_limit: Annotated[
@@ -45,8 +45,8 @@ def constrained(
     seed: Annotated[int, typer.Option(min=0, help="The first generated instance's seed.")] = 0,
 ) -> None:
     """Hold hybrid and exact to their targets on instances with features. Exits 1 after a miss."""
-    chosen = Sample(sample, seed, {Kind.QPLIB: qplib, Kind.CONFLICTS: conflicts})
-    families = {kind: chosen.makers(kind) for kind in Kind if kind in (family or Kind)}
+    chosen = Sample(sample, seed, {Category.QPLIB: qplib, Category.CONFLICTS: conflicts})
+    families = {kind: chosen.makers(kind) for kind in Category if kind in (family or Category)}
     others = [EXACT, *(solver or filter(_installed, SOLVERS)), *(rival or ())]
     print(f"one thread; {hybrid_limit:g} s for hybrid and {time_limit:g} s for the others")
     missed = False
@@ -57,7 +57,7 @@ def constrained(
         contests, peak = [], 0
         for make in makers:
             instance = make()
-            limit = hybrid_limit * (SPARSE_FACTOR if kind is Kind.SPARSE else 1)
+            limit = hybrid_limit * (SPARSE_FACTOR if kind is Category.SPARSE else 1)
             results = {HYBRID: _run(instance, HYBRID, limit)}
             peak = _peak_memory()
             results |= {method: _run(instance, method, time_limit) for method in others}
@@ -68,7 +68,7 @@ def constrained(
             sep="\n",
         )
         for met, figures in verdicts(kind, contests, peak):
-            print(printable(f"  {'met' if met else 'MISSED'}: {figures}"), flush=True)
+            print(printable(f"  {'met' if met else 'NOT MET'}: {figures}"), flush=True)
             missed |= not met
     if missed:
         raise typer.Exit(FAILED)

@@ -21,7 +21,7 @@ _QPLIB_VALUES = Path(__file__).with_name("constrained_qplib.csv")
 _PUBLISHED_DIGITS = 1e-9  # they have ten significant ones
 
 
-class Kind(StrEnum):
+class Category(StrEnum):
     SPARSE = "sparse"  # first, while the process's peak memory is still hybrid's
     QPLIB = "qplib"
     CONFLICTS = "conflicts"
@@ -36,30 +36,30 @@ class Sample:
 
     size: int | None
     seed: int
-    folders: dict[Kind, Path | None]
+    folders: dict[Category, Path | None]
 
-    def makers(self, kind: Kind) -> Sequence[Maker]:
+    def makers(self, family: Category) -> Sequence[Maker]:
         """Nothing, for a family of files whose folder is not given."""
-        every = self._files(kind) if kind in self.folders else self._generated(kind)
+        every = self._files(family) if family in self.folders else self._generated(family)
         size = min(self.size or len(every), len(every))
         return [every[(2 * k + 1) * len(every) // (2 * size)] for k in range(size)]
 
-    def _files(self, kind: Kind) -> list[Maker]:
-        if (folder := self.folders[kind]) is None:
+    def _files(self, family: Category) -> list[Maker]:
+        if (folder := self.folders[family]) is None:
             return []
-        pattern = "*.opb*" if kind is Kind.QPLIB else "*qkpcg*"
+        pattern = "*.opb*" if family is Category.QPLIB else "*qkpcg*"
         if not (paths := sorted(path for path in folder.glob(pattern) if path.is_file())):
             raise qkp.InputError(f"{folder} holds no {pattern} file")
         return [partial(_read, path) for path in paths]
 
-    def _generated(self, kind: Kind) -> list[Maker]:
+    def _generated(self, family: Category) -> list[Maker]:
         seeds = range(self.seed, self.seed + GENERATED)
-        if kind is Kind.SPARSE:
+        if family is Category.SPARSE:
             large = partial(qkp.generate, 20_000, 0.001, self.seed, tightness=0.25)
             return [partial(large, negative=1 / 3, rows=3, count=0.5)]
-        if kind is Kind.COUNT:
+        if family is Category.COUNT:
             return [partial(qkp.generate, 100, 0.65, seed, count=0.75) for seed in seeds]
-        if kind is Kind.ROWS:
+        if family is Category.ROWS:
             return [partial(qkp.generate, 100, 0.65, seed, rows=3) for seed in seeds]
         sizes = [(50, 0.8)] * (GENERATED // 2) + [(100, 0.65)] * (GENERATED // 2)
         signed = partial(qkp.generate, negative=1 / 3)

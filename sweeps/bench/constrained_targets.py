@@ -7,7 +7,7 @@ from statistics import geometric_mean
 from typing import TYPE_CHECKING
 
 import qkp
-from sweeps.bench.constrained_cases import Kind
+from sweeps.bench.constrained_cases import Category
 
 if TYPE_CHECKING:
     from qkp import Result
@@ -59,7 +59,9 @@ def table(contests: Sequence[Contest]) -> Iterator[str]:
         )
 
 
-def verdicts(kind: Kind, contests: Sequence[Contest], peak: int) -> Iterator[tuple[bool, str]]:
+def verdicts(
+    family: Category, contests: Sequence[Contest], peak: int
+) -> Iterator[tuple[bool, str]]:
     """Whether each target is met, and the figures. `peak` is the memory that `hybrid` had used."""
     methods, n = list(contests[0].results), len(contests)
     peers = [
@@ -67,22 +69,25 @@ def verdicts(kind: Kind, contests: Sequence[Contest], peak: int) -> Iterator[tup
         for method in methods
         if method not in (HYBRID, EXACT) and any(_ran(each.results[method]) for each in contests)
     ]
+    results = [result for each in contests for result in each.results.values()]
+    if errors := sum(result.status is qkp.Status.ERROR for result in results):
+        yield False, f"{errors} of the runs ended in an error, so the comparison is incomplete"
     if not peers:
         yield False, "no other method could run, so nothing is compared"
         return
-    if kind is Kind.SPARSE:
+    if family is Category.SPARSE:
         ahead = sum(all(c.value(HYBRID) > c.value(peer) for peer in peers) for c in contests)
         yield ahead == n, f"hybrid is ahead of every other method on {ahead} of {n}"
         yield peak <= MEMORY, f"hybrid's process used {peak / 2**20:.0f} MiB"
         bounds = [(each.results[EXACT].bound, max(map(each.value, methods))) for each in contests]
         valid = sum(bound is not None and bound >= best for bound, best in bounds)
         yield valid == n, f"exact gives a bound that no answer exceeds on {valid} of {n}"
-    elif kind in (Kind.COUNT, Kind.ROWS):
+    elif family in (Category.COUNT, Category.ROWS):
         optima = sum(c.matches(HYBRID, methods) and any(map(c.proves, methods)) for c in contests)
         yield optima >= OPTIMA_SHARE * n, f"hybrid finds a proven optimum on {optima} of {n}"
         yield _speed(contests, peers)
     else:
-        if kind is Kind.QPLIB:
+        if family is Category.QPLIB:
             known = [(c.value(HYBRID), c.published) for c in contests if c.published is not None]
             reached = sum(value >= target for value, target in known)
             yield (
@@ -107,8 +112,10 @@ def _speed(contests: Sequence[Contest], peers: Sequence[str]) -> tuple[bool, str
         fastest = min(proofs, default=max(each.results[peer].seconds for peer in peers))
         ratios.append(max(fastest, 1e-6) / each.results[EXACT].seconds)
     ratio, proven = geometric_mean(ratios), sum(each.proves(EXACT) for each in contests)
-    figures = f"exact proves {proven} of {len(contests)}, {'at least ' * bool(unproven)}{ratio:.1f}"
-    return proven == len(contests) and ratio >= SPEED_UP, f"{figures} times as fast as the fastest"
+    figures = f"exact proves {proven} of {len(contests)}, {ratio:.1f} times as fast as the fastest"
+    if unproven:
+        figures += f" or more, as no other method proved {unproven} of them in time"
+    return proven == len(contests) and ratio >= SPEED_UP, figures
 
 
 def _ran(result: "Result") -> bool:

@@ -1,7 +1,7 @@
 from typer.testing import CliRunner
 
 import qkp
-from sweeps.bench.constrained_cases import Kind, published
+from sweeps.bench.constrained_cases import Category, published
 from sweeps.bench.constrained_targets import Contest, verdicts
 from sweeps.cli.bench import benchmarks
 
@@ -23,23 +23,23 @@ def contest(**outcomes):
     )
 
 
-def met(kind, *contests):
-    return [verdict for verdict, _ in verdicts(kind, contests, 0)]
+def met(family, *contests):
+    return [verdict for verdict, _ in verdicts(family, contests, 0)]
 
 
 def test_a_loss_is_reported_and_a_refuted_proof_does_not_count():
     level = contest(hybrid=("feasible", 9, 1), exact=("optimal", 9, 1), peer=("optimal", 9, 5))
     beaten = contest(hybrid=("feasible", 8, 1), exact=("optimal", 8, 1), peer=("optimal", 9, 5))
-    assert met(Kind.NEGATIVE, level) == [True, True]
-    assert met(Kind.NEGATIVE, level, beaten) == [False, False]
-    assert met(Kind.ROWS, level) == [True, False]  # only 5 times as fast
+    assert met(Category.NEGATIVE, level) == [True, True]
+    assert met(Category.NEGATIVE, level, beaten) == [False, False]
+    assert met(Category.ROWS, level) == [True, False]  # only 5 times as fast
 
 
 def test_a_peer_that_cannot_run_is_not_beaten():
     alone = contest(
         hybrid=("feasible", 9, 1), exact=("optimal", 9, 1), peer=("licence_limit", None, 0)
     )
-    assert met(Kind.CONFLICTS, alone) == [False]
+    assert met(Category.CONFLICTS, alone) == [False]
 
 
 def test_a_published_minimum_becomes_a_profit_in_the_files_units():

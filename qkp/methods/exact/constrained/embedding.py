@@ -38,14 +38,14 @@ class Embedding(NamedTuple):
         return cls(points, np.zeros(items), np.zeros((rows, rank)), np.zeros(arcs))
 
 
-class Ascent(NamedTuple):
+class Forces(NamedTuple):
     """What the sweeps keep up to date, and how firmly they hold the rules."""
 
     pull: Floats  # the profit's gradient at each point, one line for each coordinate
     excess: Floats  # each row's sum of points less its centre, plus its price over its penalty
     penalties: Floats
     paces: Floats  # how much of a penalty's slope passes into the price after each sweep
-    force: Floats
+    step: Floats  # the force on the point being moved, and then its move
     conflict_penalty: float
 
 
@@ -66,39 +66,39 @@ def ascend(model: DenseModel, state: Embedding, needed: float, settled: float) -
     # but the price must not follow that part, or it overshoots.
     restraint = max(model.mean, 0.0) * (model.rows.sum(axis=0) / (squares.sum(axis=0) + 1e-9)) ** 2
     penalties = yielding + restraint
-    ascent = Ascent(
+    forces = Forces(
         pull=np.zeros((rank, model.gain.size)),
         excess=np.zeros(state.rows.shape),
         penalties=penalties,
         paces=yielding / penalties,
-        force=np.empty(rank),
+        step=np.empty(rank),
         conflict_penalty=CONFLICT_PENALTY * model.spread,
     )
-    return _ascend(model, state, ascent, needed, MAX_SWEEPS, settled)
+    return _ascend(model, state, forces, needed, MAX_SWEEPS, settled)
 
 
 @in_place
 def _ascend(
-    model: DenseModel, state: Embedding, ascent: Ascent, needed: float, sweeps: int, settled: float
+    model: DenseModel, state: Embedding, forces: Forces, needed: float, sweeps: int, settled: float
 ) -> float:
-    points, pull, excess = state.points, ascent.pull, ascent.excess
+    points, pull, excess = state.points, forces.pull, forces.excess
     for r in range(model.centre.size):
         excess[r, 0] = -model.centre[r]
         for c in range(points.shape[1]):
-            excess[r, c] += state.rows[r, c] / ascent.penalties[r]
+            excess[r, c] += state.rows[r, c] / forces.penalties[r]
     for i in range(model.gain.size):
         pull[0, i] += model.gain[i]
         for c in range(points.shape[1]):
             if c:
                 points[i, c] += NUDGE * ((i * 7 + c * c * (i + 3)) % 11 - 5) / 5
-            ascent.force[c] = points[i, c]
-        _spread_step(model, ascent, i)
+            forces.step[c] = points[i, c]
+        _spread_step(model, forces, i)
     value = 0.0
     for sweep in range(sweeps):
         change = 0.0
         for i in range(model.gain.size):
-            change += _move(model, state, ascent, i)
-        value, moved = _reprice(model, state, ascent)
+            change += _move(model, state, forces, i)
+        value, moved = _reprice(model, state, forces)
         if sweep > 1 and change + moved < settled * abs(value - needed):
             break
         if model.gain.size > 200 and must_stop():
@@ -107,23 +107,23 @@ def _ascend(
 
 
 @helper
-def _move(model: DenseModel, state: Embedding, ascent: Ascent, i: int) -> float:
+def _move(model: DenseModel, state: Embedding, forces: Forces, i: int) -> float:
     """Move point i to its best place, and return about what that gained."""
-    points, force, excess, conflicts = state.points, ascent.force, ascent.excess, model.conflicts
+    points, force, excess, conflicts = state.points, forces.step, forces.excess, model.conflicts
     rank, inertia = force.size, 0.0
     for c in range(rank):
-        force[c] = ascent.pull[c, i]
+        force[c] = forces.pull[c, i]
     for r in range(model.centre.size):
         a = model.rows[i, r]
         if a != 0:
-            inertia += ascent.penalties[r] * a * a
-            push = a * ascent.penalties[r] * _outside(excess, r, model.radius[r])
+            inertia += forces.penalties[r] * a * a
+            push = a * forces.penalties[r] * _outside(excess, r, model.radius[r])
             for c in range(rank):
                 force[c] -= push * excess[r, c]
     for k in range(np.uintp(conflicts.start[i]), np.uintp(conflicts.start[i + 1])):
         j = np.uint32(conflicts.to[k])
-        inertia += ascent.conflict_penalty * points[j, 0]
-        push = state.conflicts[k] + ascent.conflict_penalty * _product(points, i, j)
+        inertia += forces.conflict_penalty * points[j, 0]
+        push = state.conflicts[k] + forces.conflict_penalty * _product(points, i, j)
         for c in range(rank):
             force[c] -= push * points[j, c]
 
@@ -139,14 +139,14 @@ def _move(model: DenseModel, state: Embedding, ascent: Ascent, i: int) -> float:
         force[c] = force[c] * to_sphere + 0.5 * (c == 0) - points[i, c]
         points[i, c] += force[c]
         distance += force[c] ** 2
-    _spread_step(model, ascent, i)
+    _spread_step(model, forces, i)
     return float(strength * distance)
 
 
 @helper
-def _spread_step(model: DenseModel, ascent: Ascent, i: int) -> None:
-    """Account for point i having moved by `ascent.force`."""
-    pull, step = ascent.pull, ascent.force
+def _spread_step(model: DenseModel, forces: Forces, i: int) -> None:
+    """Account for point i having moved by `forces.step`."""
+    pull, step = forces.pull, forces.step
     for c in range(step.size):
         along = step[c]
         for j in range(model.gain.size):
@@ -155,21 +155,21 @@ def _spread_step(model: DenseModel, ascent: Ascent, i: int) -> None:
         a = model.rows[i, r]
         if a != 0:
             for c in range(step.size):
-                ascent.excess[r, c] += a * step[c]
+                forces.excess[r, c] += a * step[c]
 
 
 @helper
-def _reprice(model: DenseModel, state: Embedding, ascent: Ascent) -> tuple[float, float]:
+def _reprice(model: DenseModel, state: Embedding, forces: Forces) -> tuple[float, float]:
     """Move the prices. Returns the Lagrangian's value, and the size of the move in profit units."""
-    points, excess, conflicts = state.points, ascent.excess, model.conflicts
+    points, excess, conflicts = state.points, forces.excess, model.conflicts
     value = moved = 0.0
     for r in range(model.centre.size):
-        penalty, square = ascent.penalties[r], 0.0
+        penalty, square = forces.penalties[r], 0.0
         share = penalty * _outside(excess, r, model.radius[r])
         for c in range(points.shape[1]):
             offset, price = excess[r, c] - state.rows[r, c] / penalty, share * excess[r, c]
             moved += (price - state.rows[r, c]) ** 2 / penalty
-            state.rows[r, c] += ascent.paces[r] * (price - state.rows[r, c])
+            state.rows[r, c] += forces.paces[r] * (price - state.rows[r, c])
             excess[r, c] = offset + state.rows[r, c] / penalty
             value -= price * offset
             square += price**2
@@ -177,12 +177,12 @@ def _reprice(model: DenseModel, state: Embedding, ascent: Ascent) -> tuple[float
     for i in range(model.gain.size):
         value += model.gain[i] * points[i, 0] / 2
         for c in range(points.shape[1]):
-            value += ascent.pull[c, i] * points[i, c] / 2
+            value += forces.pull[c, i] * points[i, c] / 2
         for k in range(np.uintp(conflicts.start[i]), np.uintp(conflicts.start[i + 1])):
             overlap = _product(points, i, np.uint32(conflicts.to[k]))
-            state.conflicts[k] += ascent.conflict_penalty * overlap
+            state.conflicts[k] += forces.conflict_penalty * overlap
             value -= state.conflicts[k] * overlap / 2
-            moved += ascent.conflict_penalty * overlap**2 / 2
+            moved += forces.conflict_penalty * overlap**2 / 2
     return value, moved
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from qkp.methods.exact.constrained.tree import Tree
 from qkp.methods.hybrid import constrained
 from qkp.methods.hybrid.constrained import Best, Heuristic, Model, Plain, Prices
-from qkp.problem import Answer, Instance, Limits, Status, available_memory
+from qkp.problem import DECIMAL_TOLERANCE, Answer, Instance, Limits, Status, available_memory
 
 SLICE = 2e7  # the tree's work between two turns of the heuristic, and two reports of the bound
 HEURISTIC_SHARE = 0.15  # of the tree's work, once there is an answer; until then, as much again
@@ -25,30 +25,37 @@ def solve_constrained(
         return Answer(None, status=Status.INFEASIBLE, metrics={"nodes": 0})
     if answer := constrained.solve_as_plain(instance, model, plain, limits, seed):
         return answer
-    answer = _search(instance, model, limits, seed, start)
-    if (
-        answer.status.finished
-        and instance._profit_error
-        and not instance.objective(answer.items or ())
-    ):
-        return replace(answer, bound=0) if _nothing_pays(instance, limits) else answer
+    best = Best(instance, model)
+    answer = _search(model, best, limits, seed, start)
+    if best.proven and best.items is not None:
+        objective = instance.objective(best.items)
+        hidden = instance._bound(best.bound) - objective > DECIMAL_TOLERANCE * abs(objective)
+        if hidden and _wins_despite_rounding(instance, best.items, best.bound, limits):
+            return replace(answer, bound=objective)
     return answer
 
 
-def _nothing_pays(instance: Instance, limits: Limits) -> bool:
-    """Whether no answer is worth more than 0, even if all rounding of profits went against it.
+def _wins_despite_rounding(
+    instance: Instance, items: list[int], profit: int, limits: Limits
+) -> bool:
+    """Whether `items` stay best when every other answer gets all that rounding could have cost it.
 
-    An optimum of 0 leaves no relative gap in which a bound could hold that rounding.
+    Profits that cancel can leave an optimum so small that a bound cannot hold their rounding.
     """
     has_profit = (instance.linear != 0) | (np.diff(instance.pairs.indptr) > 0)
-    model = constrained.presolved(instance, bonus=has_profit * math.ceil(instance._profit_error))
+    bonus = has_profit * math.ceil(2 * instance._profit_error)
+    bonus[items] *= -1
+    model = constrained.presolved(instance, bonus)
     assert model is not None
-    return _search(instance, model, limits, 0, "empty").bound == instance._bound(0)
+    best = Best(instance, model)
+    best.offer(model, np.isin(model.items, items))
+    _search(model, best, limits, 0, "empty")
+    return best.bound <= profit
 
 
-def _search(instance: Instance, model: Model, limits: Limits, seed: int, start: str) -> Answer:
+def _search(model: Model, best: Best, limits: Limits, seed: int, start: str) -> Answer:
     """The tree and the heuristic take turns."""
-    best, prices = Best(instance, model), Prices.initial(model)
+    prices = Prices.initial(model)
     heuristic, work = None, constrained.default_work(model, limits)
     if start == "hybrid" and not best.proven:
         heuristic = Heuristic(model, best, prices, seed, limits.threads, work)

@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from qkp.methods.exact.constrained.estimates import (
-    Estimate,
+from qkp.methods.exact.constrained.appraisal import (
+    Appraisal,
     Inheritance,
-    convex_estimate,
-    linear_estimate,
+    convex_appraisal,
+    linear_appraisal,
 )
 from qkp.methods.exact.frontier import Frontier
 from qkp.methods.hybrid.constrained import (
@@ -97,11 +97,11 @@ class Tree:
             self._shrink(model, free)
             return [replace(branch, decisions=decisions[free])]
 
-        estimate, branch = self._estimate(model, free, replace(branch, decisions=decisions))
-        if estimate is None or estimate.bound < self._best.needed_from(model):
+        appraisal, branch = self._appraise(model, free, replace(branch, decisions=decisions))
+        if appraisal is None or appraisal.bound < self._best.needed_from(model):
             return []
-        self._best.offer(model, estimate.point > 0.5)
-        return self._children(model, branch, estimate)
+        self._best.offer(model, appraisal.point > 0.5)
+        return self._children(model, branch, appraisal)
 
     def _shrink(self, model: Model, free: Mask) -> None:
         """Make the only branch the root, so that later ones do not pay for the decided items."""
@@ -109,17 +109,19 @@ class Tree:
         pairs, conflicts = pairs[within(root.pairs, free)], conflicts[within(root.conflicts, free)]
         self._root, self._prices = model, Prices(point[free], pairs, conflicts, rows)
 
-    def _estimate(self, model: Model, free: Mask, branch: Branch) -> tuple[Estimate | None, Branch]:
+    def _appraise(
+        self, model: Model, free: Mask, branch: Branch
+    ) -> tuple[Appraisal | None, Branch]:
         """The bound that serves this branch best. Once convex, its children stay so."""
         m, needed, linear = model.items.size, self._best.needed_from(model), None
         if branch.inheritance is None:
             self.work += 500 * entries(model)
-            linear = linear_estimate(self._root, free, model, self._prices, needed)
+            linear = linear_appraisal(self._root, free, model, self._prices, needed)
             small = m <= branch.convex_from and m * model.lower.size <= CONVEX_COEFFICIENTS
             if not small or (linear.probes < needed).sum() >= FIXED_ENOUGH * m:
                 return linear, branch
         self.work += 3e5 + 100 * m**2 + m**3 / 5 + 500 * model.conflicts.to.size
-        convex = convex_estimate(self._root, free, model, branch.inheritance, needed)
+        convex = convex_appraisal(self._root, free, model, branch.inheritance, needed)
         sparse = model.pairs.to.size < DENSE_DEGREE * m
         if (
             linear
@@ -130,26 +132,26 @@ class Tree:
             return linear, replace(branch, convex_from=m // 2)
         return convex, branch
 
-    def _children(self, model: Model, branch: Branch, estimate: Estimate) -> list[Branch]:
+    def _children(self, model: Model, branch: Branch, appraisal: Appraisal) -> list[Branch]:
         best, decisions, packed = self._best, branch.decisions, model.packed.size
-        hopeless = estimate.probes < best.needed_from(model)
+        hopeless = appraisal.probes < best.needed_from(model)
         if (hopeless[OUT] & hopeless[IN]).any():
             return []
         free, still_open = (decisions == FREE).nonzero()[0], ~(hopeless[OUT] | hopeless[IN])
         decisions[free[hopeless[OUT]]], decisions[free[hopeless[IN]]] = IN, OUT
-        fewest, most = (k + packed for k in estimate.counts)
-        bound = min(branch.bound, best.whole(model, estimate.bound))
-        branch = Branch(decisions, (fewest, most), bound, estimate.inheritance, branch.convex_from)
+        fewest, most = (k + packed for k in appraisal.counts)
+        bound = min(branch.bound, best.whole(model, appraisal.bound))
+        branch = Branch(decisions, (fewest, most), bound, appraisal.inheritance, branch.convex_from)
         if np.count_nonzero(still_open) <= (1 - FIXED_ENOUGH) * free.size:
             return [branch]
-        if estimate.by_count and fewest < most:
-            k = min(max(int(estimate.point.sum()) + packed, fewest), most - 1)
+        if appraisal.by_count and fewest < most:
+            k = min(max(int(appraisal.point.sum()) + packed, fewest), most - 1)
             return [replace(branch, counts=(fewest, k)), replace(branch, counts=(k + 1, most))]
 
-        item, children = np.where(still_open, estimate.urgency, -1).argmax(), []
+        item, children = np.where(still_open, appraisal.urgency, -1).argmax(), []
         for decision in (OUT, IN):
             decided = decisions.copy()
             decided[free[item]] = decision
-            probe = best.whole(model, estimate.probes[decision, item])
+            probe = best.whole(model, appraisal.probes[decision, item])
             children.append(replace(branch, decisions=decided, bound=min(bound, probe)))
         return children

@@ -10,13 +10,14 @@ from qkp.problem import Instance, Ints
 MAX_PASSES = 30  # a chain of implications can need one for each item; the search finds the rest
 
 
-def presolved(instance: Instance, bonus: Ints | int = 0) -> Model | None:
+def presolved(instance: Instance, bonus: Ints | None = None) -> Model | None:
     """The model of the items that are really open, or None if no answer keeps the rules.
 
-    `bonus` is added to the items' own profits.
+    An answer earns an item's `bonus` if it has the item, or minus a negative one if it has not.
     """
     model = model_of(instance)
-    model = model._replace(linear=model.linear + bonus)
+    if bonus is not None:
+        model = model._replace(linear=model.linear + bonus, constant=-int(bonus.clip(max=0).sum()))
     decisions = np.full(instance.n, FREE, np.int8)
     decisions[np.asarray(instance.excluded, np.int64)] = OUT
     required = np.asarray(instance.required, np.int64)

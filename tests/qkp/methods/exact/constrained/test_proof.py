@@ -113,3 +113,9 @@ def test_an_optimum_of_zero_is_proven_only_if_rounding_hides_no_profit(tiny, pro
     result = qkp.solve(qkp.Instance.from_matrix(profits, [1, 1, 1, 1], 3), "exact")
     assert (result.status == "optimal") == proven
     assert result.bound >= tiny
+
+
+def test_a_small_optimum_among_large_rounded_profits_is_proven():
+    profits = np.diag([-1e9 / 3, 1 / 7, -1 / 13]) + np.diag([1 / 11, 1 / 17], 1)
+    result = qkp.solve(qkp.Instance.from_matrix(profits, [1, 1, 1], 3), "exact")
+    assert (result.status, result.items, result.bound) == ("optimal", [1], 1 / 7)

@@ -44,7 +44,7 @@ class Inheritance(NamedTuple):
         return sum(array.nbytes for array in (*self.embedding, self.items, self.rows, self.arcs))
 
 
-class Estimate(NamedTuple):
+class Appraisal(NamedTuple):
     """What the free items of a branch can add."""
 
     bound: float
@@ -56,9 +56,9 @@ class Estimate(NamedTuple):
     inheritance: Inheritance | None = None
 
 
-def linear_estimate(
+def linear_appraisal(
     root: Model, free: Mask, model: Model, prices: Prices, needed: float
-) -> Estimate:
+) -> Appraisal:
     """`model` is that of the `free` items of `root`, whose `prices` all branches share."""
     rows = np.ones(root.lower.size, np.bool_)
     kept = free, within(root.pairs, free), within(root.conflicts, free), rows
@@ -70,12 +70,12 @@ def linear_estimate(
     ties = 1 + np.diff(model.pairs.start) + np.diff(model.conflicts.start)
     urgency = ties * (x * (1 - x) + 1e-3 / (1 + np.abs(surplus)))
     counts = int(model.lower[COUNT_ROW]), int(model.upper[COUNT_ROW])
-    return Estimate(bound, probes, x, urgency, counts)
+    return Appraisal(bound, probes, x, urgency, counts)
 
 
-def convex_estimate(
+def convex_appraisal(
     root: Model, free: Mask, model: Model, parent: Inheritance | None, needed: float
-) -> Estimate | None:
+) -> Appraisal | None:
     """`model` is that of the `free` items of `root`. None if no count suits all its rows."""
     m, rows, arcs = model.items.size, breakable_rows(model), within(root.conflicts, free)
     rows[COUNT_ROW] = True
@@ -107,7 +107,7 @@ def convex_estimate(
     x = state.points[:, 0]
     urgency = np.sqrt(np.abs(x * (1 - x))) * np.abs(state.diagonal)
     by_count = dense.mean * math.sqrt(m) > dense.spread
-    return Estimate(
+    return Appraisal(
         bound, probes, x, urgency, counts, by_count, Inheritance(state, free, rows, arcs)
     )
 
