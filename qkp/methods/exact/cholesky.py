@@ -9,7 +9,7 @@ import numpy as np
 from qkp.kernels import must_stop, vectorised
 from qkp.problem import Floats
 
-PANEL = 32  # rows; they stay in the cache while the factor streams past
+PANEL = 64  # rows; they stay in the cache while the factor streams past
 
 
 def factorise(matrix: Floats) -> bool:

@@ -29,6 +29,7 @@ class Certificate:
 
     def __init__(self, factor: Floats, solved: Floats, items: int, scalars: Scalars) -> None:
         self._factor, self._solved, self._items, self._scalars = factor, solved, items, scalars
+        self._gram = np.einsum("ai,bi->ab", solved, solved)
         self._cross: Floats | None = None  # as costly as the factor, so only found on demand
 
     @classmethod
@@ -69,8 +70,7 @@ class Certificate:
 
     def _bounds(self, counts: range, cross: Floats, items: int) -> Floats:
         bounds = np.empty((len(counts), 2, items))
-        gram = np.einsum("ai,bi->ab", self._solved, self._solved)
-        _maximise(gram, cross, *self._scalars, len(self._factor), counts.start, bounds)
+        _maximise(self._gram, cross, *self._scalars, len(self._factor), counts.start, bounds)
         return bounds
 
 

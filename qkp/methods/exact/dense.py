@@ -16,7 +16,8 @@ from qkp.methods.exact.subproblem import forced_by_count, how_many_fit
 from qkp.problem import Floats, Problem
 
 TOLERATED_GAP = 2  # times the cut's gap; the convex one closes faster as the search branches
-PLANE_ENTRIES = 500_000  # items times counts; with many counts the upper planes are slow and loose
+# The upper planes sort a dense matrix, and are loose for many counts. Entries are items by counts.
+PLANE_ITEMS, PLANE_ENTRIES = 4000, 500_000
 # The multipliers save too few nodes on fewer items, and on more they take 200 MB at every node.
 MCCORMICK_ITEMS = range(60, 5001)
 FIRST_ROUNDS, ROUNDS = 60, 20  # steps of new multipliers, and of those that a parent left
@@ -40,7 +41,7 @@ def first_convex_step(
     order, needed = problem.weights.argsort(kind="stable"), best.needed_from(node)
     rising = problem.weights[order]
     counts = range(how_many_fit(rising[::-1], node.room), how_many_fit(rising, node.room) + 1)
-    if order.size * counts[-1] <= PLANE_ENTRIES:
+    if order.size <= PLANE_ITEMS and order.size * counts[-1] <= PLANE_ENTRIES:
         planes = upper_planes(problem, counts)
         node.tighten(node.profit, planes.max())
         counts = _promising(counts, planes, needed)
@@ -99,7 +100,8 @@ def _expand(
         if not (retries and solution.value < needed <= proof.bounds(node.counts).max()):
             break
         solution, retries = ascent.settle(needed), retries - 1
-    return _branch(replace(node, relaxation=ascent.state()), problem, solution, proof, needed)
+    node.relaxation = ascent.state()
+    return _branch(node, problem, solution, proof, needed)
 
 
 def _branch(

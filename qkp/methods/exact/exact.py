@@ -17,7 +17,7 @@ FEATURES = ALL_FEATURES
 Start = Literal["hybrid", "empty"]
 
 # Up to this size, a proof usually takes less time than hybrid's normal effort.
-SMALL_ITEMS, QUICK_NODES = 400, 40
+SMALL_ITEMS, QUICK_NODES = 400, 100
 QUICK_BYTES = 2**27  # ample for those nodes; asking the system would take as long as many a proof
 QUICK_CELLS = 2e9  # about a second; a longer dynamic program first gets a good answer to prune by
 

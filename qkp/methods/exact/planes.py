@@ -8,11 +8,14 @@ from qkp.problem import Floats, Problem
 
 
 def upper_planes(problem: Problem, counts: range) -> Floats:
-    """For each count k: the best k items, each with half of its best k - 1 pairs. O(m**2 log m)."""
-    m, most = problem.linear.size, max(counts[-1], 1)
-    planes = np.empty((most, m))
-    planes[0] = problem.linear
-    planes[1:] = np.sort(pair_matrix(problem))[:, :-most:-1].T / 2
-    best_first = np.sort(planes.cumsum(axis=0))[:, ::-1]
-    totals = best_first.cumsum(axis=1).diagonal() * (1 + ROUNDING * (most + 8))
-    return np.concatenate(([0.0], totals))[counts.start : counts.stop]
+    """For each count k, from 1 up: the best k items, each with half of its best k - 1 pairs."""
+    most = counts[-1]
+    planes = np.empty((most, problem.linear.size))
+    planes[0] = 2 * problem.linear
+    pairs = pair_matrix(problem)
+    pairs.sort()
+    planes[1:] = pairs[:, :-most:-1].T
+    twice = planes.cumsum(axis=0, out=planes)[counts.start - 1 :]
+    twice.sort()
+    totals = twice[:, : -most - 1 : -1].cumsum(axis=1).diagonal(counts.start - 1)
+    return np.asarray(totals * (0.5 + ROUNDING * (most + 8)))

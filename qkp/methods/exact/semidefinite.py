@@ -60,7 +60,11 @@ class Relaxation(NamedTuple):
         """A copy for the `kept` items."""
         points, diagonal, prices, multipliers, shift = self
         return Relaxation(
-            points[:, kept], diagonal[kept], prices.copy(), restricted(multipliers, kept), shift
+            points.take(kept, 1),
+            diagonal[kept],
+            prices.copy(),
+            restricted(multipliers, kept),
+            shift,
         )
 
 

@@ -11,7 +11,9 @@ from qkp.methods.exact.convex import Certificate
 from qkp.methods.exact.semidefinite import Ascent, RelaxedSolution
 from qkp.problem import Problem
 
-GAP_SHARE = 0.12  # that the first shift gives up; a smaller one mostly fails
+# The share of the gap that the first shift gives up. More lets probing fix more items, but a gap
+# that the multipliers have narrowed was dearly bought.
+GAP_SHARE, MCCORMICK_GAP_SHARE = 0.25, 0.12
 LEAST_SHIFT = 0.005  # of the pair profits' spread, for when there is no gap
 GROWTH = 1.7  # after a failure, which costs a part of one factorisation
 MEMORY = 0.8  # a node starts from this share of the shift that its parent turned out to need
@@ -30,7 +32,7 @@ def prove(
     shape = (0.25 + EVENNESS) / (doubt + EVENNESS)
     linear = float((doubt * shape).sum()) + 0.5
     square = float((shape * shape / (abs(ascent.diagonal) + core.spread)).sum())
-    cost = GAP_SHARE * gap
+    cost = gap * (MCCORMICK_GAP_SHARE if ascent.multipliers.size else GAP_SHARE)
     affordable = 2 * cost / (linear + math.sqrt(linear**2 + square * cost))
     ascent.shift *= MEMORY
     shift = max(affordable + LEAST_SHIFT * core.spread, ascent.shift)

@@ -47,9 +47,10 @@ def assert_certifies(proof, x, profits):
 @whole_kinds
 def test_upper_planes_bound_every_count(kind):
     for problem, x, profits in cases(kind):
-        planes = upper_planes(problem, range(x.shape[1] + 1))
-        for count in np.unique(x.sum(axis=1)):
-            assert float(planes[count]) >= int(profits[x.sum(axis=1) == count].max())
+        planes = upper_planes(problem, range(1, x.shape[1] + 1))
+        assert upper_planes(problem, range(2, x.shape[1] + 1)).tolist() == planes[1:].tolist()
+        for count in np.unique(x.sum(axis=1))[1:]:
+            assert float(planes[count - 1]) >= int(profits[x.sum(axis=1) == count].max())
 
 
 @whole_kinds
@@ -121,7 +122,7 @@ def test_a_diagonal_that_is_not_a_number_proves_nothing():
     assert Certificate.prove(problem, no_multipliers(), np.array([9, np.nan, 9]), 1.0) is None
 
 
-@pytest.mark.parametrize("order", [4, 32, 76])
+@pytest.mark.parametrize("order", [4, 64, 140])
 def test_the_factorisation_agrees_with_lapack(order):
     random = np.random.default_rng(order)
     root, rows = random.normal(size=(order, 2 * order)), random.normal(size=(4, order))
