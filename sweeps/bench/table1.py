@@ -22,7 +22,7 @@ def table1(
     for row in rows:
         if not row.status.failed:
             seconds[row.method][row.group].append(row.seconds)
-    theirs = seconds.pop(sweep.reference)
+    theirs = seconds.pop(str(sweep.reference))
     solvers = "/".join(sorted({row.solver for row in rows if row.method == sweep.reference}))
 
     print(f"\nTimes faster than {solvers}: mean over mean in each row, then of geometric means")

@@ -78,7 +78,9 @@ def sync(
         return MirrorState(0, "", link)
     unlogged = (entry for entry, _ in read_entries(folder, bookmark.offset))
     pending = len({entry.run_id for entry in unlogged if isinstance(entry, Record)})
-    state = f"lacks {pending} run{'s' * (pending > 1)}" if pending else "is not up to date"
+    state = (
+        f"has {pending} run{'s' * (pending > 1)} not yet logged" if pending else "is not up to date"
+    )
     return MirrorState(pending, _sentence(folder, uri, state, problem), link)
 
 

@@ -45,9 +45,11 @@ def test_every_run_is_stored_once_and_judged_against_cplex(table1):
     rows = read_rows(folder)
     cplex = {row["instance"]: row for row in rows if row["method"] == "original"}
     assert [row["solver"] for row in cplex.values()] == ["cplex"] * 6
+    assert any(int(row["objective"]) for row in cplex.values())
     for row in rows:
         ours, theirs = int(row["objective"]), int(cplex[row["instance"]]["objective"])
-        assert float(row["gap"]) == pytest.approx(abs(ours - theirs) / theirs)
+        if theirs:  # on a busy machine CPLEX may still hold the empty set at its limit
+            assert float(row["gap"]) == pytest.approx(abs(ours - theirs) / theirs)
         assert ours <= int(cplex[row["instance"]]["bound"])
 
 

@@ -43,7 +43,7 @@ def test_a_server_that_is_down_at_the_start_is_named_without_credentials(folder)
     state = sync(folder, f"http://ann:hunter2@{address}")
     assert state.pending == 4
     assert state.problem.startswith(
-        f"MLflow at http://{address} (from --tracking-uri) lacks 4 runs"
+        f"MLflow at http://{address} (from --tracking-uri) has 4 runs not yet logged"
     )
     assert "refused" in state.problem
     assert "hunter2" not in repr(state)

@@ -117,7 +117,7 @@ def test_a_file_that_is_no_store_is_named_and_left_alone(tmp_path, folder):
     (tmp_path / "mlflow.db").write_text("my notes")
     synced, served = qkp("sync", folder), qkp("ui", tmp_path)
     assert (synced.returncode, served.returncode) == (1, 2)
-    assert "lacks 4 runs" in synced.stderr
+    assert "has 4 runs not yet logged" in synced.stderr
     for stderr in (synced.stderr, served.stderr):
         assert "mlflow.db" in stderr
         assert "file is not a database" in stderr
