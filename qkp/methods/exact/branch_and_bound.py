@@ -8,7 +8,6 @@ from contextvars import copy_context
 
 import numpy as np
 
-from qkp.kernels import elapsed, must_stop
 from qkp.methods.exact.dense import expand_convex
 from qkp.methods.exact.frontier import MAX_BYTES, Frontier
 from qkp.methods.exact.linear_knapsack import solve_linear
@@ -17,7 +16,7 @@ from qkp.methods.exact.node import Node
 from qkp.methods.exact.primal_bound import PrimalBound
 from qkp.methods.exact.sparse import expand_by_cut
 from qkp.methods.exact.subproblem import best_by_enumeration, induced
-from qkp.problem import ROUNDING_TOLERANCE, Floats, Instance, announce
+from qkp.problem import ROUNDING_TOLERANCE, Floats, Instance, announce, current_deadline
 
 TRACE_LENGTH = 200
 NEWS_SECONDS = 0.02  # between two announcements of the bound, each of which takes 50 microseconds
@@ -107,7 +106,7 @@ class BranchAndBound:
         """The next node to expand, once there is one, or None at the end."""
         with self._changed:
             while not (self._failed or self.proven) and self.nodes < node_limit:
-                if self.nodes and (must_stop() or self.frontier.full):
+                if self.nodes and (current_deadline().expired() or self.frontier.full):
                     break
                 if not self.frontier:
                     self._changed.wait()
@@ -138,8 +137,8 @@ class BranchAndBound:
             self.frontier.extend(children)
             self._expanding.remove(parents_bound)
             self.nodes += 1
-            if elapsed() > self._announced_at + NEWS_SECONDS:
-                self._announced_at = elapsed()
+            if current_deadline().elapsed() > self._announced_at + NEWS_SECONDS:
+                self._announced_at = current_deadline().elapsed()
                 announce(bound=self._instance._bound(self.bound))
             if self.nodes % self._nodes_per_row == 0:
                 self._record()
@@ -149,4 +148,4 @@ class BranchAndBound:
         if len(self.trace) == TRACE_LENGTH:
             del self.trace[1::2]
             self._nodes_per_row *= 2
-        self.trace.append((elapsed(), self.best.profit, self.bound))
+        self.trace.append((current_deadline().elapsed(), self.best.profit, self.bound))

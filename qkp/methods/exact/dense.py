@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from qkp.kernels import must_stop
 from qkp.methods.exact.convex import Certificate
 from qkp.methods.exact.node import SHRINKING, Node
 from qkp.methods.exact.planes import upper_planes
@@ -13,7 +12,7 @@ from qkp.methods.exact.primal_bound import PrimalBound
 from qkp.methods.exact.semidefinite import Ascent, Relaxation, RelaxedSolution
 from qkp.methods.exact.shift import prove
 from qkp.methods.exact.subproblem import forced_by_count, how_many_fit
-from qkp.problem import Floats, Problem
+from qkp.problem import Floats, Problem, current_deadline
 
 TOLERATED_GAP = 2  # times the cut's gap; the convex one closes faster as the search branches
 # The upper planes sort a dense matrix, and are loose for many counts. Entries are items by counts.
@@ -87,7 +86,7 @@ def _expand(
 
     retries = RETRIES if ascent.multipliers.size else 0
     while True:
-        if must_stop():
+        if current_deadline().expired():
             return [node]
         if not math.isfinite(solution.value):  # the ascent is a heuristic; the cut is always there
             return [replace(node, relaxation=None, core_limit=node.free.size // 2)]

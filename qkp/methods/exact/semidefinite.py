@@ -13,7 +13,6 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from qkp.kernels import must_stop
 from qkp.methods.exact.multipliers import (
     LANES,
     Singles,
@@ -23,7 +22,7 @@ from qkp.methods.exact.multipliers import (
     step_multipliers,
 )
 from qkp.methods.exact.sweep import CoreProblem, sweep
-from qkp.problem import Floats, Ints, Problem
+from qkp.problem import Floats, Ints, Problem, current_deadline
 
 RANK = 8  # coordinates of a point; a multiple of 4
 MCCORMICK_RANK = 24  # the inequalities spread the points: with 16 the tree is half as large again
@@ -31,7 +30,6 @@ NUDGE = 0.012  # the heat of a node's first sweep: a point exactly at a pole cou
 HEAT = 0.16  # while the multipliers move, so that they feel every direction in which points may go
 BATCH = 4  # sweeps between two looks at the value, each of which costs one more
 MAX_BATCHES, MCCORMICK_BATCHES = 15, 5  # more would gain less than a branch does
-SLOW_SWEEP_ITEMS = 2000  # with more, the clock is read after every sweep
 SETTLED = 2e-3  # a sweep that changes less than this share of the gap is the last
 LEAST_SPREAD = 1e-3  # of a typical profit, as the scale when all pairs are alike
 
@@ -104,10 +102,10 @@ class Ascent:
         for _ in range(MCCORMICK_BATCHES if self.multipliers.size else MAX_BATCHES):
             for _ in range(BATCH):
                 change = self._sweep()[1]
-                if self.diagonal.size > SLOW_SWEEP_ITEMS and must_stop():
+                if current_deadline().expired():
                     break
             value = self._constant + self._sweep(moving=False)[0]
-            if change < SETTLED * abs(value - needed) or must_stop():
+            if change < SETTLED * abs(value - needed) or current_deadline().expired():
                 break
         core, x = self.core, self._points[0, : self.diagonal.size].astype(np.float64)
         doubt, offset = abs(x * (1 - x)), float(x.sum()) - core.middle
@@ -124,12 +122,12 @@ class Ascent:
             self._points = np.pad(self._points, ((0, more), (0, 0)))
             self._prices = np.pad(self._prices, (0, more))
         core, work = self.core, np.empty_like(self._points[:4])
-        for done in range(1, rounds + 1):
+        for _ in range(rounds):
             self._sweep(HEAT)
             self._constant += step_multipliers(
                 self._points, self.diagonal, core.spread, self.multipliers, *core[:2], work
             )
-            if done % BATCH == 0 and must_stop():
+            if current_deadline().expired():
                 break
 
     def state(self) -> Relaxation:

@@ -6,10 +6,9 @@ a shift gives up part of the gap. In return the factorisation succeeds, and prob
 
 import math
 
-from qkp.kernels import must_stop
 from qkp.methods.exact.convex import Certificate
 from qkp.methods.exact.semidefinite import Ascent, RelaxedSolution
-from qkp.problem import Problem
+from qkp.problem import Problem, current_deadline
 
 # The share of the gap that the first shift gives up. More lets probing fix more items, but a gap
 # that the multipliers have narrowed was dearly bought.
@@ -45,6 +44,6 @@ def prove(
         stiffness = min(core.mean + RIGID * (core.spread + shift), most)
         diagonal = ascent.diagonal + shift * shape
         proof = Certificate.prove(problem, ascent.multipliers, diagonal, stiffness)
-        if proof is not None or must_stop():
+        if proof is not None or current_deadline().expired():
             return proof
         shift = ascent.shift = shift * GROWTH

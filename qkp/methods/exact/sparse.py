@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from qkp.kernels import minimise_dual, must_stop, network, proven_bound
+from qkp.kernels import minimise_dual, network, proven_bound
 from qkp.methods.exact.dense import first_convex_step
 from qkp.methods.exact.node import Node, shrinks
 from qkp.methods.exact.primal_bound import PrimalBound
 from qkp.methods.exact.probing import probe_flow
 from qkp.methods.exact.subproblem import Arcs
-from qkp.problem import Floats, Problem
+from qkp.problem import Floats, Problem, current_deadline
 
 SMALL_CORE = 2000  # items; the convex bound is worth a try on these however few pairs they have
 LEAST_DENSITY = 0.01  # of a larger core: below it, hundreds of cuts cost less than one try
@@ -30,7 +30,7 @@ def expand_by_cut(
     flow, probes = network(problem)._replace(share=shares[arcs]), np.empty((2, m))
     dual = problem, flow, np.arange(m, dtype=np.int32), node.gain, node.room
     _, node.multiplier, inner, outer = minimise_dual(*dual, node.multiplier)
-    if problem.partner.size > LATE_ARCS and must_stop():
+    if problem.partner.size > LATE_ARCS and current_deadline().expired():
         return [node]
     bound = proven_bound(*dual, node.multiplier)
     probe_flow(problem, flow.share, flow.surplus, bound, probes)
@@ -40,7 +40,7 @@ def expand_by_cut(
     preference = np.where(fractional, node.gain / weights, probes[1] - bound)
     best.offer_rounded(node, problem, np.where(inner, np.inf, preference))
     node.tighten(node.profit, bound)
-    if node.bound < best.needed or must_stop():
+    if node.bound < best.needed or current_deadline().expired():
         return [node]
 
     dense = m <= SMALL_CORE or problem.partner.size >= LEAST_DENSITY * m**2
