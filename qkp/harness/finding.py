@@ -8,6 +8,7 @@ import re
 import sys
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -30,7 +31,19 @@ def resolve(
 
     A method that need not be `portable` runs only in this process, and may have no `code`.
     """
-    folder = (base or Path()).absolute()
+    name = spec.partition(":")[0] if isinstance(spec, str) else ""
+    if name in built_in_names() and name != "command":
+        return _built_in(spec, portable)
+    return _resolved(spec, (base or Path()).absolute(), portable)
+
+
+@lru_cache(maxsize=256)
+def _built_in(spec: str, portable: bool) -> Method:
+    """It depends on no file, and checking its options takes as long as a small solve."""
+    return _resolved(spec, Path(), portable)
+
+
+def _resolved(spec: str | Callable[..., Any], folder: Path, portable: bool) -> Method:
     if callable(spec):
         method, written = _given(spec, folder, portable), ""
     elif isinstance(spec, str):

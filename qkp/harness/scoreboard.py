@@ -92,13 +92,14 @@ class Scoreboard:
             raise Rejected(error) from None
         if best.items is not None and np.array_equal(chosen, best.items):
             return best
-        if broken := self.instance.violations(chosen):
+        if broken := self.instance._violations(chosen):
             raise Rejected(broken[0])
         objective = self._objective(chosen)
         if best.objective is not None and objective < best.objective:
             return best
         seconds = best.seconds if objective == best.objective else max(seconds, best.seconds)
-        return Standing(seconds, objective, chosen, self.instance.weight(chosen), best.bound)
+        weight = self.instance._weights.total(chosen)
+        return Standing(seconds, objective, chosen, weight, best.bound)
 
     def _with_bound(self, best: Standing, claimed: Any) -> Standing:
         bounds = [each for each in (best.bound, self._tightened(claimed)) if each is not None]
@@ -121,6 +122,8 @@ class Scoreboard:
             raise Rejected(f"its bound is {bound!r}, which is no number") from None
         instance, error = self.instance, self._error
         claimed = int(bound) if isinstance(bound, int | np.integer) else float(bound)
+        if isinstance(claimed, int) and not error and instance._profit_digits >= 0:
+            return instance._profit(claimed * 10**instance._profit_digits)
         units = scaled(claimed, instance._profit_digits) + Fraction(error)
         if isinstance(claimed, float) and units.denominator > 1:
             units += _SOLVERS_NOISE + abs(units) * _FLOAT_NOISE

@@ -40,7 +40,7 @@ class Deadline:
         return self.reached or self.interrupted
 
 
-@dataclass
+@dataclass(repr=False)  # the signal module takes the repr of each handler that it returns
 class _Interrupt:
     deadline: Deadline
     deferred: bool

@@ -310,13 +310,17 @@ class Instance:
 
     def violations(self, items: Iterable[int]) -> list[str]:
         """A sentence for each rule that a set of items breaks."""
-        chosen, called = self._distinct(items), self._called
-        packed = np.zeros(self.n, bool)
-        packed[chosen] = True
+        return self._violations(self._distinct(items))
+
+    def _violations(self, chosen: NDArray[Any]) -> list[str]:
         broken = [text for each in self.constraints if (text := each._violation(chosen))]
         if not self._capacity_row.holds(chosen):
             weight = self.weight(chosen)
             broken.insert(0, f"its weight {weight} is over the capacity {self.capacity}")
+        if not (self._conflicts.size or self.required or self.excluded):
+            return broken
+        packed, called = np.zeros(self.n, bool), self._called
+        packed[chosen] = True
         clashes = self._conflicts[packed[self._conflicts].all(axis=1)]
         broken += [f"{called(one)} conflicts with {called(other)}" for one, other in clashes]
         broken += [f"{called(item)} is required" for item in self.required if not packed[item]]

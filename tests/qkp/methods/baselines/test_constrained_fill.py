@@ -8,7 +8,9 @@ from tests.qkp.methods.solvers.cases import FEATURE_SETS, drawn, optimum
 both = pytest.mark.parametrize("method", ["greedy", "rollout:base=greedy"])
 
 
-@pytest.mark.parametrize("features", FEATURE_SETS[1:], ids=str)
+@pytest.mark.parametrize(
+    "features", FEATURE_SETS[1:], ids=lambda features: "+".join(sorted(features))
+)
 def test_answers_are_feasible_and_rollout_never_loses_to_greedy(features):
     for seed in range(8):
         instance = drawn(seed, features, weights="real" if seed % 2 else "small", n=6)

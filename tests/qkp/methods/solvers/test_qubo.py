@@ -8,7 +8,7 @@ from tests.oracles import subsets
 from tests.qkp.methods.solvers.cases import FEATURE_SETS, drawn, optimum
 
 
-@pytest.mark.parametrize("features", FEATURE_SETS, ids=str)
+@pytest.mark.parametrize("features", FEATURE_SETS, ids=lambda features: "+".join(sorted(features)))
 def test_the_least_energy_is_at_the_optimum(features):
     cases = (drawn(seed, features, n=4) for seed in range(50))
     instance = next(each for each in cases if optimum(each) is not None)
