@@ -33,13 +33,17 @@ def resolve(
     """
     name = spec.partition(":")[0] if isinstance(spec, str) else ""
     if name in built_in_names() and name != "command":
-        return _built_in(spec, portable)
-    return _resolved(spec, (base or Path()).absolute(), portable)
+        method = _built_in(spec, portable)
+    else:
+        method = _resolved(spec, (base or Path()).absolute(), portable)
+    if check := method.hook("check"):
+        check(**method.located_options())
+    return method
 
 
 @lru_cache(maxsize=256)
 def _built_in(spec: str, portable: bool) -> Method:
-    """It depends on no file, and checking its options takes as long as a small solve."""
+    """It depends on no file, and reading its options takes as long as a small solve."""
     return _resolved(spec, Path(), portable)
 
 
@@ -56,8 +60,6 @@ def _resolved(spec: str | Callable[..., Any], folder: Path, portable: bool) -> M
         return method
     if method.hook("FILE_OPTION"):
         method = with_program(method, folder)
-    if check := method.hook("check"):
-        check(**method.located_options())
     return replace(method, code=source_digest(method.module) + method.code) if portable else method
 
 
