@@ -26,6 +26,7 @@ from qkp.problem import (
     Number,
     Result,
     Status,
+    current,
     running_under,
 )
 
@@ -133,19 +134,18 @@ def warm_up(method: Method, instance: Instance | None = None) -> None:
     """Import and compile what `method` needs in general, and for `instance`."""
     module, function = method.load()
     key = module, repr(method.options)
-    warm_up_for = method.hook("warm_up_for") if instance else None
-    if key in _warm and not warm_up_for:
-        return
-    with running_under(deadline := Deadline(outer=None), defer_interrupt=False):
-        if key not in _warm and (own := getattr(module, "warm_up", None)):
-            own(**method.options if method.built_in else {})
-        elif key not in _warm and method.built_in:
-            function(tiny_instance(), Limits(), 0, **method.options)
-        if warm_up_for:
+    if key not in _warm:
+        with running_under(deadline := Deadline(outer=None), defer_interrupt=False):
+            if own := getattr(module, "warm_up", None):
+                own(**method.options if method.built_in else {})
+            elif method.built_in:
+                function(tiny_instance(), Limits(), 0, **method.options)
+        if deadline.interrupted:
+            raise KeyboardInterrupt
+        _warm.add(key)
+    if instance and (warm_up_for := method.hook("warm_up_for")):
+        with current(Deadline(outer=None)):
             warm_up_for(instance, **method.options)
-    if deadline.interrupted:
-        raise KeyboardInterrupt
-    _warm.add(key)
 
 
 @cache

@@ -1,7 +1,7 @@
 """An instance and its exact numbers, what a method may spend, and what it answers."""
 
 from qkp.problem.arrays import Floats, Ints, Items, Mask, Number, Problem, Rows
-from qkp.problem.deadline import Deadline, announce, current_deadline, running_under
+from qkp.problem.deadline import Deadline, announce, current, current_deadline, running_under
 from qkp.problem.errors import InputError, unknown
 from qkp.problem.fixed_point import MAX_TOTAL, checked, scaled, unscale
 from qkp.problem.instance import Instance
@@ -45,6 +45,7 @@ __all__ = [
     "announce",
     "available_memory",
     "checked",
+    "current",
     "current_deadline",
     "grace",
     "handling",

@@ -76,6 +76,15 @@ def announce(
 
 
 @contextmanager
+def current(deadline: Deadline) -> Iterator[None]:
+    token = _current.set(deadline)
+    try:
+        yield
+    finally:
+        _current.reset(token)
+
+
+@contextmanager
 def running_under(deadline: Deadline, *, defer_interrupt: bool) -> Iterator[None]:
     """Make `deadline` current. Ctrl-C and SIGTERM expire it, and raise unless `defer_interrupt`.
 
@@ -89,9 +98,5 @@ def running_under(deadline: Deadline, *, defer_interrupt: bool) -> Iterator[None
         for number, default in _DEFAULT_HANDLERS.items()
         if (handler := signal.getsignal(number)) is default or isinstance(handler, _Interrupt)
     ]
-    token = _current.set(deadline)
-    try:
-        with handling(_Interrupt(deadline, defer_interrupt), *ours):
-            yield
-    finally:
-        _current.reset(token)
+    with current(deadline), handling(_Interrupt(deadline, defer_interrupt), *ours):
+        yield

@@ -25,6 +25,7 @@ from qkp.problem.fixed_point import (
 
 # Picking arcs out costs several times a pass over them, but spares setting up a sparse matrix.
 _GATHERING_COST, _MOST_GATHERED = 8, 2000
+_SMALL = 64  # items: up to here a dense matrix is quicker to build than SciPy's sparse ones
 
 
 class Terms(NamedTuple):
@@ -40,6 +41,13 @@ class Terms(NamedTuple):
         own = rows == columns
         linear = np.zeros(n, values.dtype)
         np.add.at(linear, rows[own], values[own])
+        if n <= _SMALL:
+            dense = np.zeros((n, n), values.dtype)
+            np.add.at(dense, (rows, columns), np.where(own, 0, values))
+            dense = dense + dense.T
+            item, partner = dense.nonzero()
+            start = np.searchsorted(item, np.arange(n + 1)).astype(np.int64)
+            return cls(linear, start, partner.astype(np.int32), dense[item, partner])
         one_way = sparse.csr_array((np.where(own, 0, values), (rows, columns)), shape=(n, n))
         arcs = one_way + one_way.T.tocsr()  # the sum keeps no zeros and sorts each row
         return cls(linear, arcs.indptr.astype(np.int64), arcs.indices.astype(np.int32), arcs.data)

@@ -4,7 +4,6 @@ from itertools import combinations
 
 import numpy as np
 from matplotlib.figure import Figure
-from scipy.stats import rankdata
 
 from sweeps.report.cells import Grid
 from sweeps.report.significance import FEWEST_INSTANCES, QUALITY, overall, quality_costs
@@ -24,6 +23,10 @@ def build(grid: Grid) -> dict[str, Picture | None]:
 
 def mean_ranks(grid: Grid) -> dict[str, float]:
     """Over the instances that every rival ran, the best first. Empty if those are too few."""
+    if len(grid.rivals) < 2:
+        return {}
+    from scipy.stats import rankdata  # it takes most of a second to load
+
     costs = quality_costs(grid)
     shared = np.isfinite(costs.sum(axis=0))
     if (instances := shared.any(axis=1)).sum() < FEWEST_INSTANCES:

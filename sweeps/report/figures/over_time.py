@@ -16,7 +16,8 @@ _EARLIEST = 0.01  # the axis starts at this share of all answers, so that a few 
 def build(grid: Grid) -> dict[str, Picture | None]:
     rows = grid.contested
     moments = [max(time, SHORTEST_TIME) for row in rows for time, _ in row.improvements]
-    if len(moments) < 2:
+    # One method that answers once in each run has no curve to show, and no rival.
+    if len(moments) < 2 or (len(grid.rivals) < 2 and len(moments) <= len(rows)):
         return {"gap-over-time": None, "time-to-target": None}
     end = max(*moments, *(row.seconds for row in rows))
     times = np.geomspace(float(np.quantile(moments, _EARLIEST)) / 2, 1.2 * end, _POINTS)
