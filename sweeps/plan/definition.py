@@ -11,10 +11,10 @@ from qkp.problem import InputError, Limits, unknown
 from sweeps.plan.entries import (
     Entry,
     Files,
-    Grid,
     Methods,
     OneOrMany,
     Positive,
+    RecipeGrid,
     Selection,
     Several,
     as_table,
@@ -25,7 +25,11 @@ QUICK_RUNS = 2
 QUICK_SECONDS = 5.0
 _SIZE = re.compile(r"(\d+(?:\.\d+)?)\s*([KMGT])(?:I?B)?", re.IGNORECASE)
 _ARMS_OF_UNIONS = "str", "int", "float", "Selection"  # pydantic names them among the keys
-_ENTRIES: dict[str, type[Entry]] = {"generate": Grid, "files": Files, "collections": Selection}
+_ENTRIES: dict[str, type[Entry]] = {
+    "generate": RecipeGrid,
+    "files": Files,
+    "collections": Selection,
+}
 
 
 def _as_bytes(size: Any) -> Any:
@@ -101,7 +105,7 @@ class Sweep(Entry):
     name: Annotated[str, Field(pattern=r"^\w[\w .+-]*$", max_length=100)]
     title: str = ""
     methods: Several[Annotated[Methods, as_table("name")]]
-    generate: OneOrMany[Grid] = Field(default_factory=list)
+    generate: OneOrMany[RecipeGrid] = Field(default_factory=list)
     files: OneOrMany[Annotated[Files, as_table("glob")]] = Field(default_factory=list)
     collections: OneOrMany[Selection | str] = Field(default_factory=list)
     best_known: Path | None = None

@@ -39,7 +39,7 @@ class Entry(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
 
-class Grid(Entry):
+class RecipeGrid(Entry):
     """Generated instances: every combination is one row of the table."""
 
     family: Several[Family] = ["paper"]
