@@ -10,8 +10,8 @@ import numpy as np
 
 from qkp.methods.exact.dense import expand_convex
 from qkp.methods.exact.frontier import MAX_BYTES, Frontier
+from qkp.methods.exact.inequalities import Multipliers
 from qkp.methods.exact.linear_knapsack import solve_linear
-from qkp.methods.exact.multipliers import no_multipliers
 from qkp.methods.exact.node import Node
 from qkp.methods.exact.primal_bound import PrimalBound
 from qkp.methods.exact.sparse import expand_by_cut
@@ -133,7 +133,7 @@ class BranchAndBound:
         with self._changed:
             for child in children:  # multipliers are large, and a node can find them again
                 if child.relaxation and self.frontier.nbytes > self.frontier.memory // 2:
-                    child.relaxation = child.relaxation._replace(multipliers=no_multipliers())
+                    child.relaxation = child.relaxation._replace(multipliers=Multipliers.zeros())
             self.frontier.extend(children)
             self._expanding.remove(parents_bound)
             self.nodes += 1

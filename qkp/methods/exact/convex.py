@@ -7,7 +7,7 @@ For binary x with k ones, any diagonal u and any stiffness s, the profit equals
 If H = LL', that is concave, and its maximum over all real x under a few linear rows has a closed
 form in the inner products of L^-1 b, L^-1 1, L^-1 w and the columns of L^-1. So one factorisation
 bounds every count, and both decisions on every item, in O(1) each. The gains and the pairs are
-those that `multipliers.reformulate` gives.
+those that `inequalities.reformulate` gives.
 """
 
 from typing import Self
@@ -16,7 +16,7 @@ import numpy as np
 
 from qkp.kernels import ROUNDING, in_place
 from qkp.methods.exact.cholesky import factorise, inverse_products, solve_rows
-from qkp.methods.exact.multipliers import Singles, reformulate
+from qkp.methods.exact.inequalities import Multipliers, reformulate
 from qkp.problem import Floats, Problem
 
 Scalars = tuple[float, float, float, float]  # the constant, stiffness, magnitude and room
@@ -34,14 +34,14 @@ class Certificate:
 
     @classmethod
     def prove(
-        cls, problem: Problem, multipliers: Singles, diagonal: Floats, stiffness: float
+        cls, problem: Problem, multipliers: Multipliers, diagonal: Floats, stiffness: float
     ) -> Self | None:
         """Factorise H, in O(items**3). None if that breaks down, or the clock stops it."""
         m = diagonal.size
         order = -(-m // 4) * 4  # the identity pads H to this
         matrix, rows = np.empty((order, order)), np.zeros((4, order))
         gain = rows[0, :m]
-        constant = reformulate(problem, multipliers, matrix, gain)
+        constant = reformulate(problem[:4], multipliers, matrix, gain)
         if not constant < np.inf:
             return None
         np.subtract(stiffness, matrix[:m], out=matrix[:m])

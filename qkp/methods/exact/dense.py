@@ -5,11 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from qkp.methods.exact.ascent import RelaxedSolution
 from qkp.methods.exact.convex import Certificate
+from qkp.methods.exact.effort import fixable_share, resumed, tightened
 from qkp.methods.exact.node import SHRINKING, Node
 from qkp.methods.exact.planes import upper_planes
 from qkp.methods.exact.primal_bound import PrimalBound
-from qkp.methods.exact.semidefinite import Ascent, Relaxation, RelaxedSolution
+from qkp.methods.exact.semidefinite import KnapsackAscent, Relaxation
 from qkp.methods.exact.shift import prove
 from qkp.methods.exact.subproblem import forced_by_count, how_many_fit
 from qkp.problem import Floats, Problem, current_deadline
@@ -17,16 +19,8 @@ from qkp.problem import Floats, Problem, current_deadline
 TOLERATED_GAP = 2  # times the cut's gap; the convex one closes faster as the search branches
 # The upper planes sort a dense matrix, and are loose for many counts. Entries are items by counts.
 PLANE_ITEMS, PLANE_ENTRIES = 4000, 500_000
-# The multipliers save too few nodes on fewer items, and on more they take 200 MB at every node.
-MCCORMICK_ITEMS = range(60, 5001)
-FIRST_ROUNDS, ROUNDS = 60, 20  # steps of new multipliers, and of those that a parent left
-RETRIES = 2  # further proofs when the ascent says that a node is closed; each may spare a branch
-# Both in units of `item_stiffness`, which is about what four levels of branching gain:
-DEEP_GAP = 3.0  # from here on the multipliers cost less than the nodes that they save
-COUNT_SLACK = 0.5  # from here on the counts are split, and not an item
-# Both are shares of the items that probing may fix:
-WORTH_PROBING = 0.01  # from here on it repays the inverse of the factor
-PROBING_FIRST = 0.5  # from here on the multipliers wait for the smaller node
+COUNT_SLACK = 0.5  # times `item_stiffness`: from here on the counts are split, and not an item
+WORTH_PROBING = 0.01  # if it may fix this share of the items, it repays the inverse of the factor
 
 
 def first_convex_step(
@@ -51,7 +45,7 @@ def first_convex_step(
             return node.decided(problem, must, may & ~must)
     count = min(max(best.items.size - node.packed.size, counts[0]), counts[-1])
     start = Relaxation.packing(order[:count], order.size, node.multiplier)
-    ascent = Ascent(problem, counts, start)
+    ascent = KnapsackAscent(problem, counts, start)
     solution = ascent.settle(needed)
     if not solution.value - solution.count_slack - needed <= TOLERATED_GAP * (cut_bound - needed):
         return None
@@ -69,36 +63,31 @@ def expand_convex(node: Node, problem: Problem, start: Relaxation, best: PrimalB
     must, may = forced_by_count(problem.weights, rising, node.room, counts[0])
     if must.any() or not may.all():
         return node.decided(problem, must, may & ~must)
-    ascent = Ascent(problem, counts, start)
-    if start.multipliers.size:
-        ascent.tighten(ROUNDS)
-    return _expand(node, problem, ascent, ascent.settle(best.needed_from(node)), best)
+    ascent = KnapsackAscent(problem, counts, start)
+    return _expand(node, problem, ascent, resumed(ascent, best.needed_from(node)), best)
 
 
 def _expand(
-    node: Node, problem: Problem, ascent: Ascent, solution: RelaxedSolution, best: PrimalBound
+    node: Node,
+    problem: Problem,
+    ascent: KnapsackAscent,
+    solution: RelaxedSolution,
+    best: PrimalBound,
 ) -> list[Node]:
-    """Bring in the McCormick inequalities if they are worth their cost, then prove and branch."""
+    """Tighten the bound unless the counts are to be split, then prove it and branch."""
+    if not _mixes_counts(solution):
+        if (tighter := tightened(ascent, solution, best.needed_from(node))) is None:
+            return []
+        solution = tighter
+    if current_deadline().expired():
+        return [node]
+    if not math.isfinite(solution.value):  # the ascent is a heuristic; the cut is always there
+        return [replace(node, relaxation=None, core_limit=node.free.size // 2)]
+    if solution.value >= best.needed_from(node):
+        best.offer_rounded(node, problem, solution.x)
     needed = best.needed_from(node)
-    if not ascent.multipliers.size and _needs_multipliers(solution, ascent.diagonal, needed):
-        ascent.tighten(FIRST_ROUNDS)
-        solution = ascent.settle(needed)
-
-    retries = RETRIES if ascent.multipliers.size else 0
-    while True:
-        if current_deadline().expired():
-            return [node]
-        if not math.isfinite(solution.value):  # the ascent is a heuristic; the cut is always there
-            return [replace(node, relaxation=None, core_limit=node.free.size // 2)]
-        if solution.value >= needed:
-            best.offer_rounded(node, problem, solution.x)
-        needed = best.needed_from(node)
-        proof = prove(problem, ascent, solution, needed)
-        if proof is None:
-            return [node]
-        if not (retries and solution.value < needed <= proof.bounds(node.counts).max()):
-            break
-        solution, retries = ascent.settle(needed), retries - 1
+    if (proof := prove(ascent, solution, needed)) is None:
+        return [node]
     node.relaxation = ascent.state()
     return _branch(node, problem, solution, proof, needed)
 
@@ -121,27 +110,12 @@ def _branch(
         if counts := _promising(part, theirs, needed):
             counted, bound = replace(node, counts=counts), float(theirs.max())
             counted.tighten(node.profit, bound)
-            if _fixable_share(diagonal, bound - needed) >= WORTH_PROBING:
+            if fixable_share(diagonal, bound - needed) >= WORTH_PROBING:
                 probes = proof.probes(counts)
             else:
                 probes = np.full((2, diagonal.size), bound)
             children += counted.children(problem, probes, needed, urgency)
     return children
-
-
-def _needs_multipliers(solution: RelaxedSolution, diagonal: Floats, needed: float) -> bool:
-    """Whether the node is far from closed, and no cheaper step would help first."""
-    return (
-        diagonal.size in MCCORMICK_ITEMS
-        and solution.value - needed > DEEP_GAP * solution.item_stiffness
-        and not _mixes_counts(solution)
-        and _fixable_share(diagonal, solution.value - needed) < PROBING_FIRST
-    )
-
-
-def _fixable_share(diagonal: Floats, gap: float) -> float:
-    """Deciding an item against the relaxation costs about its diagonal entry."""
-    return np.count_nonzero(diagonal > gap) / diagonal.size
 
 
 def _mixes_counts(solution: RelaxedSolution) -> bool:

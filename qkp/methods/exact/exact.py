@@ -9,7 +9,7 @@ import numpy as np
 from qkp.collections import generate
 from qkp.methods.exact.branch_and_bound import BranchAndBound
 from qkp.methods.exact.linear_knapsack import warm_up_linear
-from qkp.methods.exact.semidefinite import Ascent, Relaxation
+from qkp.methods.exact.semidefinite import KnapsackAscent, Relaxation
 from qkp.methods.hybrid import hybrid
 from qkp.problem import ALL_FEATURES, Answer, Instance, Limits, Status, available_memory
 
@@ -93,10 +93,13 @@ def _answer(instance: Instance, search: BranchAndBound) -> Answer:
 
 
 def warm_up(*, start: Start = "hybrid") -> None:
-    """This proof takes every kernel of the search but that of the multipliers."""
+    """This proof takes every kernel of the search but those of the inequalities."""
     instance = generate(40, density=0.8, seed=0, tightness=0.3)
     BranchAndBound(instance, QUICK_BYTES).run()
-    Ascent(instance._problem, range(1, 2), Relaxation.packing(np.arange(1), 40, 0.0)).tighten(1)
+    start_point = Relaxation.packing(np.arange(1), instance.n, 0.0)
+    ascent = KnapsackAscent(instance._problem, range(1, 2), start_point)
+    ascent.tighten(3)
+    ascent.multipliers.among(np.arange(2), np.zeros(instance.n, np.bool_))
     if start == "hybrid":
         hybrid.warm_up(effort="low")
         hybrid.warm_up(effort="normal")

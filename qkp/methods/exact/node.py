@@ -68,7 +68,7 @@ class Node:
                 gain[kept],
                 self.core_limit,
                 range(self.counts.start - added.size, self.counts.stop - added.size),
-                self.relaxation and self.relaxation.among(kept),
+                self.relaxation and self.relaxation.among(kept, chosen),
                 self.multiplier,
                 self.promise,
             )

@@ -5,19 +5,17 @@ from typing import NamedTuple
 import numpy as np
 
 from qkp.kernels import helper, vectorised
-from qkp.methods.exact.multipliers import Singles
+from qkp.methods.exact.points import TINY, Singles, aim, attract, jolt
 from qkp.problem import Floats, Ints
 
 LEAST_RESPONSE = 0.02  # added to x (1 - x), so that the penalties stay finite at a vertex
 HALVINGS = 16  # of a logarithm: they place the target within a thousandth of the ball's surface
-TINY = 1e-100  # keeps a length that is divided by above zero
-_MULTIPLIER, _INCREMENT = 6364136223846793005, 1442695040888963407  # of Knuth's MMIX generator
 
 
 class CoreProblem(NamedTuple):
     """Choose within `radius` of `middle` items, and within `room`."""
 
-    pairs: Singles  # rows are padded with zeros, as those of the points are
+    pairs: Singles
     gain: Floats
     weights: Ints
     room: float
@@ -34,6 +32,7 @@ def sweep(
     diagonal: Floats,
     prices: Floats,
     scratch: Floats,
+    overshoot: float,
     heat: float,
     random: int,
     moving: bool,
@@ -45,7 +44,7 @@ def sweep(
     """
     pairs, gain, weights, _, _, _, mean, spread = core
     rank, width = points.shape
-    force, following, excess, push = scratch[0], scratch[1], scratch[2], scratch[3]
+    force, following, own, excess, push = scratch[0], scratch[1], scratch[2], scratch[3], scratch[4]
     for r in range(rank):
         height = -core.middle * (r == 0)
         for j in range(width):
@@ -56,22 +55,7 @@ def sweep(
     )
     change = 0.0
     for i in range(gain.size):
-        if i & 1:
-            for r in range(rank):
-                force[r] = following[r]
-        else:  # two items by four coordinates fill the registers, and halve the reading
-            next_item = np.uint64(min(i + 1, gain.size - 1))
-            for r in range(0, rank, 4):
-                a0 = a1 = a2 = a3 = b0 = b1 = b2 = b3 = np.float32(0)
-                for j in range(width):
-                    a, b = pairs[i, j], pairs[next_item, j]
-                    p0, p1 = points[r, j], points[r + 1, j]
-                    p2, p3 = points[r + 2, j], points[r + 3, j]
-                    a0, a1, a2, a3 = a0 + a * p0, a1 + a * p1, a2 + a * p2, a3 + a * p3
-                    b0, b1, b2, b3 = b0 + b * p0, b1 + b * p1, b2 + b * p2, b3 + b * p3
-                force[r], force[r + 1], force[r + 2], force[r + 3] = a0, a1, a2, a3
-                following[r], following[r + 1], following[r + 2] = b0, b1, b2
-                following[r + 3] = b3
+        attract(pairs, points, i, force, following)
         x = np.float64(points[0, i])
         if not moving:
             value += gain[i] * x
@@ -83,23 +67,21 @@ def sweep(
         inertia = penalty + mean + weight_penalty * offset * offset
         weight_price = max(prices[0] + weight_penalty * overweight, 0.0)
         force[0] += gain[i] - weight_price * offset - prices[0] * centre - inertia / 2
-        noise = heat * np.sqrt(spread * (abs(diagonal[i]) + spread)) * 2.0**-63
-        strength = TINY
+        random = jolt(force, rank, heat * np.sqrt(spread * (abs(diagonal[i]) + spread)), random)
         for r in range(rank):
-            random = random * _MULTIPLIER + _INCREMENT
-            force[r] += inertia * points[r, i] - push[r] - (penalty + mean) * excess[r]
-            force[r] += noise * random * (r > 0)
-            strength += force[r] * force[r]
-        strength = np.sqrt(strength)
+            own[r] = points[r, i]
+        for r in range(rank):
+            force[r] += inertia * own[r] - push[r] - (penalty + mean) * excess[r]
+        strength = aim(force, own[:rank], overshoot)
         diagonal[i] = strength - inertia / 2
-        force[0] += strength  # the sphere's centre is e / 2
         tie = pairs[i, i | 1]
         for r in range(rank):
-            move = force[r] * (0.5 / strength) - points[r, i]
-            points[r, i] += move
+            move = force[r] - own[r]
             excess[r] += move
             following[r] += tie * move
             change += strength * move * move
+        for r in range(rank):
+            points[r, i] = force[r]
         overweight += offset * (points[0, i] - x)
 
     if moving:

@@ -5,30 +5,28 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qkp.methods.exact.constrained.certificate import convex_bounds
-from qkp.methods.exact.constrained.dense_model import (
-    DenseModel,
-    centred,
-    dense_model,
-    sides_by_count,
-)
-from qkp.methods.exact.constrained.embedding import Embedding, ascend, responses
+from qkp.methods.exact.constrained.dense_model import dense_model, sides_by_count
+from qkp.methods.exact.constrained.embedding import Embedding, RuledAscent
+from qkp.methods.exact.effort import resumed, tightened
+from qkp.methods.exact.shift import prove
 from qkp.methods.hybrid.constrained import (
     COUNT_ROW,
+    FREE,
+    IN,
+    Decisions,
     Model,
     Prices,
     breakable_rows,
     linear_bound,
     within,
 )
-from qkp.problem import Floats, Mask
+from qkp.problem import Floats, Ints, Mask
 
 LINEAR_STEPS = 800
-SETTLED = 4e-3  # a sweep that gains less than this share of the gap is the last
+# Branching goes by the diagonal, and only by this power of the doubt. Mostly one child then closes
+# at once: by the doubt alone, the tree is four times as large.
+DOUBT_POWER = 0.25
 COLD_ASCENTS = 3  # the penalties follow the points, so a first ascent is repeated
-ATTEMPTS = 2  # to prove what the relaxation promises
-# The share of the gap that a shift may cost: with room to prune, and with only items to fix.
-PRUNING_SHIFT, FIXING_SHIFT = 0.6, 0.2
 
 
 class Inheritance(NamedTuple):
@@ -41,7 +39,7 @@ class Inheritance(NamedTuple):
 
     @property
     def nbytes(self) -> int:
-        return sum(array.nbytes for array in (*self.embedding, self.items, self.rows, self.arcs))
+        return sum(part.nbytes for part in self)
 
 
 class Appraisal(NamedTuple):
@@ -51,7 +49,7 @@ class Appraisal(NamedTuple):
     probes: Floats  # the bounds with each item left out (row 0) and packed (row 1)
     point: Floats  # the relaxation's answer
     urgency: Floats  # how much of the gap each item is likely to cause
-    counts: tuple[int, int]  # the fewest and the most items that an answer can add
+    sides: Ints  # of the rows, lower and upper, as far as good answers reach
     by_count: bool = False  # whether an open count weakens the bound more than any item
     inheritance: Inheritance | None = None
 
@@ -69,62 +67,46 @@ def linear_appraisal(
     probes, x = bound - np.maximum([surplus, -surplus], 0), own.point
     ties = 1 + np.diff(model.pairs.start) + np.diff(model.conflicts.start)
     urgency = ties * (x * (1 - x) + 1e-3 / (1 + np.abs(surplus)))
-    counts = int(model.lower[COUNT_ROW]), int(model.upper[COUNT_ROW])
-    return Appraisal(bound, probes, x, urgency, counts)
+    return Appraisal(bound, probes, x, urgency, np.array([model.lower, model.upper]))
 
 
 def convex_appraisal(
-    root: Model, free: Mask, model: Model, parent: Inheritance | None, needed: float
+    root: Model, decisions: Decisions, model: Model, parent: Inheritance | None, needed: float
 ) -> Appraisal | None:
-    """`model` is that of the `free` items of `root`. None if no count suits all its rows."""
+    """`model` is what the `decisions` leave of `root`. None if it has no answer worth `needed`."""
+    free = decisions == FREE
     m, rows, arcs = model.items.size, breakable_rows(model), within(root.conflicts, free)
     rows[COUNT_ROW] = True
-    if (sides := sides_by_count(model, rows)) is None:
+    if (narrowed := sides_by_count(model, rows)) is None:
         return None
-    coefficients, lower, upper = sides
+    coefficients, lower, upper = narrowed
     dense = dense_model(model, coefficients, lower, upper)
     if parent is None:
-        state = Embedding.scattered(m, lower.size, model.conflicts.to.size)
+        ascent = RuledAscent(dense, Embedding.scattered(m, lower.size, model.conflicts.to.size))
+        for _ in range(COLD_ASCENTS):
+            ascent.settle(needed)
     else:
-        kept = free[parent.items], free[parent.items], rows[parent.rows], arcs[parent.arcs]
-        state = Embedding(
-            *(array[part] for array, part in zip(parent.embedding, kept, strict=True))
-        )
+        items = free[parent.items], decisions[parent.items] == IN
+        start = parent.embedding.among(*items, rows[parent.rows], arcs[parent.arcs])
+        ascent = RuledAscent(dense, start)
 
-    # Measured from a typical coefficient, a long row no longer pulls against an exact count.
-    counts, offsets = (int(lower[COUNT_ROW]), int(upper[COUNT_ROW])), np.zeros(lower.size)
-    if counts[0] == counts[1]:
-        response = responses(state, dense.spread)
-        offsets = response @ dense.rows / response.sum() * (2 * (coefficients != 0).sum(axis=0) > m)
-        offsets[COUNT_ROW] = 0
-        dense = centred(dense, offsets)
-    state.rows[COUNT_ROW] += offsets @ state.rows
-    for _ in range(0 if parent else COLD_ASCENTS):
-        ascend(dense, state, needed, SETTLED)
-    bound, probes = _certified(dense, state, needed)
-    state.rows[COUNT_ROW] -= offsets @ state.rows
-
-    x = state.points[:, 0]
-    urgency = np.sqrt(np.abs(x * (1 - x))) * np.abs(state.diagonal)
-    by_count = dense.mean * math.sqrt(m) > dense.spread
-    return Appraisal(
-        bound, probes, x, urgency, counts, by_count, Inheritance(state, free, rows, arcs)
-    )
-
-
-def _certified(model: DenseModel, state: Embedding, needed: float) -> tuple[float, Floats]:
-    """Ascend, then certify with the largest shift that the gap can afford."""
-    for attempt in range(ATTEMPTS):
-        value = ascend(model, state, needed, SETTLED / 4**attempt)
-        x = state.points[:, 0]
-        allowance = abs(value - needed) * (PRUNING_SHIFT if value < needed else FIXING_SHIFT)
-        # A shift costs its size at each open point, and its square at each point on a pole.
-        first, second = (
-            (x * (1 - x)).sum() + 0.1,
-            (1 / (np.abs(state.diagonal) + model.spread)).sum(),
-        )
-        shift = min(allowance / first, math.sqrt(allowance / second), model.spread)
-        bound, probes = convex_bounds(model, state, shift + 1e-6 * model.spread)
-        if bound < needed or value >= needed:
-            break
-    return bound, probes
+    sides = np.array([model.lower, model.upper])
+    by_count = lower[COUNT_ROW] < upper[COUNT_ROW] and dense.mean * math.sqrt(m) > dense.spread
+    solution = resumed(ascent, needed)
+    if not by_count:
+        if (tighter := tightened(ascent, solution, needed)) is None:
+            return None
+        solution = tighter
+    proof = prove(ascent, solution, needed)
+    if proof and solution.value < needed <= proof.bound and not ascent.multipliers:
+        solution = ascent.settle(needed)
+        proof = prove(ascent, solution, needed)
+    if proof is None:
+        return Appraisal(np.inf, np.full((2, m), np.inf), solution.x, np.zeros(m), sides)
+    if proof.bound < needed:
+        return None
+    raised, lowered = proof.hopeless_ends(needed)
+    sides[:, rows] = lower + raised, upper - lowered
+    urgency = solution.doubt**DOUBT_POWER * np.abs(ascent.diagonal)
+    inheritance = Inheritance(ascent.state(), free, rows, arcs)
+    return Appraisal(proof.bound, proof.probes(), solution.x, urgency, sides, by_count, inheritance)

@@ -1,200 +1,129 @@
-"""Solves the semidefinite relaxation roughly, to find multipliers for the convex bound.
+"""The semidefinite relaxation of a model with rows and conflicts.
 
-Each x_i becomes a point on the sphere whose poles are 0 and e = (1, 0, ...), and x_i x_j becomes
-the inner product of two points. A row's interval becomes a ball that holds its sum of points, and
-conflicting points are orthogonal. Coordinate ascent on an augmented Lagrangian solves this. No
-proof depends on the accuracy here.
+A row's interval becomes a ball that holds its sum of points, and conflicting points are orthogonal.
+An augmented Lagrangian holds these rules.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from qkp.kernels import helper, in_place, must_stop, vectorised
-from qkp.methods.exact.constrained.dense_model import DenseModel
-from qkp.problem import Floats
+from qkp.methods.exact.ascent import NUDGE, RANK, Ascent, RelaxedSolution
+from qkp.methods.exact.constrained.certificate import Certificate
+from qkp.methods.exact.constrained.dense_model import DenseModel, centred
+from qkp.methods.exact.constrained.sweeps import State, sweeps
+from qkp.methods.exact.inequalities import Multipliers
+from qkp.methods.exact.points import Singles
+from qkp.methods.hybrid.constrained import COUNT_ROW
+from qkp.problem import Floats, Mask
 
-RANK = 8
-MAX_SWEEPS = 60
-CONFLICT_PENALTY = 5.0  # in units of the profits' spread
-NUDGE = 0.004  # a point exactly at a pole could never leave it
+MAX_SWEEPS, TIGHT_SWEEPS = 60, 4  # to settle: without the inequalities, and after their rounds
+SETTLED = 4e-3  # a sweep that gains less than this share of the gap is the last
+LEAST_RESPONSE = 0.02  # even a point at a pole gives way a little
 
 
 class Embedding(NamedTuple):
     """The state of the ascent, from which a child node starts."""
 
-    points: Floats  # one line for each item
-    diagonal: Floats  # the force that presses each point against its sphere
-    rows: Floats  # a price for each row and coordinate
-    conflicts: Floats  # a price for each conflict, on both its arcs
+    points: Singles  # one column per item
+    diagonal: Floats
+    prices: Floats  # for each row and coordinate
+    conflict_prices: Floats  # on both arcs of each conflict
+    multipliers: Multipliers
+    shift: float = 0.0
 
     @classmethod
     def scattered(cls, items: int, rows: int, arcs: int) -> "Embedding":
         """Points all over the sphere, and no prices. Conflicts need room to keep points apart."""
         rank = RANK if arcs < 2 * items else 2 * RANK
-        points = np.random.RandomState(0).standard_normal((items, rank))
-        points /= 2 * np.linalg.norm(points, axis=1, keepdims=True)
-        points[:, 0] += 0.5
-        return cls(points, np.zeros(items), np.zeros((rows, rank)), np.zeros(arcs))
+        points = np.random.RandomState(0).standard_normal((rank, items)).astype(np.float32)
+        points /= 2 * np.linalg.norm(points, axis=0)
+        points[0] += 0.5
+        prices = np.zeros((rows, rank)), np.zeros(arcs)
+        return cls(points, np.zeros(items), *prices, Multipliers.zeros())
+
+    @property
+    def nbytes(self) -> int:
+        return sum(part.nbytes for part in self[:4]) + self.multipliers.nbytes
+
+    def among(self, items: Mask, packed: Mask, rows: Mask, arcs: Mask) -> "Embedding":
+        """A copy for those `items`, `rows` and `arcs`, once the other items are `packed` or not."""
+        points, diagonal, prices, conflict_prices, multipliers, shift = self
+        kept = items.nonzero()[0]
+        return Embedding(
+            points.take(kept, 1),
+            diagonal[kept],
+            prices[rows],
+            conflict_prices[arcs],
+            multipliers.among(kept, packed),
+            shift,
+        )
 
 
-class Forces(NamedTuple):
-    """What the sweeps keep up to date, and how firmly they hold the rules."""
+class RuledAscent(Ascent[Certificate]):
+    """The ascent on `model`."""
 
-    pull: Floats  # the profit's gradient at each point, one line for each coordinate
-    excess: Floats  # each row's sum of points less its centre, plus its price over its penalty
-    penalties: Floats
-    paces: Floats  # how much of a penalty's slope passes into the price after each sweep
-    step: Floats  # the force on the point being moved, and then its move
-    conflict_penalty: float
+    def __init__(self, model: DenseModel, start: Embedding) -> None:
+        points, diagonal, self._prices, self._conflict_prices, multipliers, shift = start
+        super().__init__(model.profits, model.spread, points, diagonal, multipliers, shift)
+        # Measured from a typical coefficient, a long row no longer pulls against an exact count.
+        self._offsets = np.zeros(model.centre.size)
+        if model.radius[COUNT_ROW] < 0.5:
+            responses, long = self._responses(), 2 * (model.rows != 0).sum(axis=0) > diagonal.size
+            self._offsets = np.einsum("i,ir", responses, model.rows) / responses.sum() * long
+            self._offsets[COUNT_ROW] = 0
+            model = centred(model, self._offsets)
+        self._prices[COUNT_ROW] += np.einsum("r,rc", self._offsets, self._prices)
+        self._model = model
+        self._state: State | None = None
 
+    def settle(self, needed: float) -> RelaxedSolution:
+        count, heat = (TIGHT_SWEEPS, 0.0) if self.multipliers else (MAX_SWEEPS, NUDGE)
+        solution = self._solution(self._sweeps(count, heat, needed - self._constant))
+        self._state = None  # the penalties follow the points
+        return solution
 
-def responses(state: Embedding, spread: float) -> Floats:
-    """How readily each point gives way to a force. Even one at a pole does a little."""
-    x = state.points[:, 0]
-    return (x * (1 - x) + 0.02) / (np.abs(state.diagonal) + spread)
+    def certify(self, diagonal: Floats, *_: object) -> Certificate | None:
+        prices = self._prices, self._conflict_prices
+        return Certificate.prove(self._model, self.multipliers, diagonal, *prices)
 
+    def bound(self, proof: Certificate) -> float:
+        return proof.bound
 
-def ascend(model: DenseModel, state: Embedding, needed: float, settled: float) -> float:
-    """Improve `state` until a sweep gains under `settled` times its value's distance from `needed`.
+    def state(self) -> Embedding:
+        points, prices = self._points[:, : self.diagonal.size], self._prices.copy()
+        prices[COUNT_ROW] -= np.einsum("r,rc", self._offsets, prices)
+        return Embedding(
+            points, self.diagonal, prices, self._conflict_prices, self.multipliers, self.shift
+        )
 
-    Returns that value. A sweep costs O(rank * items**2).
-    """
-    squares, rank = model.rows**2, state.points.shape[1]
-    yielding = 1 / (responses(state, model.spread) @ squares + 1e-9 / model.spread)
-    # A positive mean profit pulls all points the same way. The penalty must cancel that as well,
-    # but the price must not follow that part, or it overshoots.
-    restraint = max(model.mean, 0.0) * (model.rows.sum(axis=0) / (squares.sum(axis=0) + 1e-9)) ** 2
-    penalties = yielding + restraint
-    forces = Forces(
-        pull=np.zeros((rank, model.gain.size)),
-        excess=np.zeros(state.rows.shape),
-        penalties=penalties,
-        paces=yielding / penalties,
-        step=np.empty(rank),
-        conflict_penalty=CONFLICT_PENALTY * model.spread,
-    )
-    return _ascend(model, state, forces, needed, MAX_SWEEPS, settled)
+    def _sweep(self, heat: float) -> float:
+        return self._sweeps(1, heat, 0.0)
 
+    def _widen(self, coordinates: int) -> None:
+        self._prices, self._state = np.pad(self._prices, ((0, 0), (0, coordinates))), None
 
-@in_place
-def _ascend(
-    model: DenseModel, state: Embedding, forces: Forces, needed: float, sweeps: int, settled: float
-) -> float:
-    points, pull, excess = state.points, forces.pull, forces.excess
-    for r in range(model.centre.size):
-        excess[r, 0] = -model.centre[r]
-        for c in range(points.shape[1]):
-            excess[r, c] += state.rows[r, c] / forces.penalties[r]
-    for i in range(model.gain.size):
-        pull[0, i] += model.gain[i]
-        for c in range(points.shape[1]):
-            if c:
-                points[i, c] += NUDGE * ((i * 7 + c * c * (i + 3)) % 11 - 5) / 5
-            forces.step[c] = points[i, c]
-        _spread_step(model, forces, i)
-    value = 0.0
-    for sweep in range(sweeps):
-        change = 0.0
-        for i in range(model.gain.size):
-            change += _move(model, state, forces, i)
-        value, moved = _reprice(model, state, forces)
-        if sweep > 1 and change + moved < settled * abs(value - needed):
-            break
-        if model.gain.size > 200 and must_stop():
-            break
-    return value
+    def _sweeps(self, count: int, heat: float, needed: float) -> float:
+        self._state, self._seed = self._state or self._penalised(), self._seed + 1
+        return sweeps(self._model, self._state, count, heat, self._seed, needed, SETTLED)
 
+    def _responses(self) -> Floats:
+        """How readily each point gives way to a force."""
+        x = self._points[0, : self.diagonal.size]
+        return (x * (1 - x) + LEAST_RESPONSE) / (np.abs(self.diagonal) + self.spread)
 
-@helper
-def _move(model: DenseModel, state: Embedding, forces: Forces, i: int) -> float:
-    """Move point i to its best place, and return about what that gained."""
-    points, force, excess, conflicts = state.points, forces.step, forces.excess, model.conflicts
-    rank, inertia = force.size, 0.0
-    for c in range(rank):
-        force[c] = forces.pull[c, i]
-    for r in range(model.centre.size):
-        a = model.rows[i, r]
-        if a != 0:
-            inertia += forces.penalties[r] * a * a
-            push = a * forces.penalties[r] * _outside(excess, r, model.radius[r])
-            for c in range(rank):
-                force[c] -= push * excess[r, c]
-    for k in range(np.uintp(conflicts.start[i]), np.uintp(conflicts.start[i + 1])):
-        j = np.uint32(conflicts.to[k])
-        inertia += forces.conflict_penalty * points[j, 0]
-        push = state.conflicts[k] + forces.conflict_penalty * _product(points, i, j)
-        for c in range(rank):
-            force[c] -= push * points[j, c]
-
-    force[0] -= inertia / 2
-    strength = 1e-100
-    for c in range(rank):
-        force[c] += inertia * points[i, c]
-        strength += force[c] ** 2
-    strength = np.sqrt(strength)
-    state.diagonal[i] = strength - inertia / 2
-    distance, to_sphere = 0.0, 0.5 / strength
-    for c in range(rank):
-        force[c] = force[c] * to_sphere + 0.5 * (c == 0) - points[i, c]
-        points[i, c] += force[c]
-        distance += force[c] ** 2
-    _spread_step(model, forces, i)
-    return float(strength * distance)
-
-
-@helper
-def _spread_step(model: DenseModel, forces: Forces, i: int) -> None:
-    """Account for point i having moved by `forces.step`."""
-    pull, step = forces.pull, forces.step
-    for c in range(step.size):
-        along = step[c]
-        for j in range(model.gain.size):
-            pull[c, j] += along * model.pairs[i, j]
-    for r in range(model.centre.size):
-        a = model.rows[i, r]
-        if a != 0:
-            for c in range(step.size):
-                forces.excess[r, c] += a * step[c]
-
-
-@helper
-def _reprice(model: DenseModel, state: Embedding, forces: Forces) -> tuple[float, float]:
-    """Move the prices. Returns the Lagrangian's value, and the size of the move in profit units."""
-    points, excess, conflicts = state.points, forces.excess, model.conflicts
-    value = moved = 0.0
-    for r in range(model.centre.size):
-        penalty, square = forces.penalties[r], 0.0
-        share = penalty * _outside(excess, r, model.radius[r])
-        for c in range(points.shape[1]):
-            offset, price = excess[r, c] - state.rows[r, c] / penalty, share * excess[r, c]
-            moved += (price - state.rows[r, c]) ** 2 / penalty
-            state.rows[r, c] += forces.paces[r] * (price - state.rows[r, c])
-            excess[r, c] = offset + state.rows[r, c] / penalty
-            value -= price * offset
-            square += price**2
-        value += np.sqrt(square) * model.radius[r]
-    for i in range(model.gain.size):
-        value += model.gain[i] * points[i, 0] / 2
-        for c in range(points.shape[1]):
-            value += forces.pull[c, i] * points[i, c] / 2
-        for k in range(np.uintp(conflicts.start[i]), np.uintp(conflicts.start[i + 1])):
-            overlap = _product(points, i, np.uint32(conflicts.to[k]))
-            state.conflicts[k] += forces.conflict_penalty * overlap
-            value -= state.conflicts[k] * overlap / 2
-            moved += forces.conflict_penalty * overlap**2 / 2
-    return value, moved
-
-
-@helper
-def _outside(excess: Floats, r: int, radius: float) -> float:
-    """The share of row r's excess that lies outside its ball."""
-    return max(1 - radius / (np.sqrt(_product(excess, r, r)) + 1e-100), 0.0)
-
-
-@vectorised
-def _product(vectors: Floats, i: int, j: int | np.uint32) -> float:
-    product = 0.0
-    for c in range(vectors.shape[1]):
-        product += vectors[i, c] * vectors[j, c]
-    return product
+    def _penalised(self) -> State:
+        model, points, prices = self._model, self._points, self._prices
+        squares = model.rows**2
+        yielding = 1 / (np.einsum("i,ir", self._responses(), squares) + 1e-9 / model.spread)
+        # A positive mean profit pulls all points the same way. The penalty must cancel that as
+        # well, but the price must not follow that part, or it overshoots.
+        alignment = model.rows.sum(axis=0) / (squares.sum(axis=0) + 1e-9)
+        penalties = yielding + max(model.mean, 0.0) * alignment**2
+        places = points[:, : len(squares)].T.copy()
+        excess = np.einsum("ir,ic->rc", model.rows, places, order="C")
+        excess += prices / penalties[:, None]
+        excess[:, 0] -= model.centre
+        moving = self._pairs, self._gain, points, places, self.diagonal, prices
+        rules = self._conflict_prices, penalties, yielding / penalties, excess
+        return State(*moving, *rules, np.empty((3, len(points))), self._overshoot)

@@ -25,7 +25,7 @@ from qkp.methods.hybrid.constrained import (
     restrict,
     within,
 )
-from qkp.problem import Mask, current_deadline
+from qkp.problem import Ints, Mask, current_deadline
 
 # The largest model for the convex bound, which takes O(items**3) and holds the rows in full.
 CONVEX_ITEMS, CONVEX_COEFFICIENTS = 1000, 2**20
@@ -35,10 +35,10 @@ FIXED_ENOUGH = 0.25  # after fixing this share of the free items, bound again be
 
 @dataclass(frozen=True, slots=True)
 class Branch:
-    """The answers that agree with `decisions` and have so many items, in the whole instance."""
+    """The answers that agree with `decisions` and keep the root's rows within `sides`."""
 
     decisions: Decisions
-    counts: tuple[int, int]
+    sides: Ints  # the lower and the upper ones
     bound: int
     inheritance: Inheritance | None = None  # None while the linear bound is the one in use
     convex_from: int = CONVEX_ITEMS  # the number of free items at which to try the convex bound
@@ -49,7 +49,8 @@ class Branch:
 
     @property
     def nbytes(self) -> int:
-        return 1000 + self.decisions.nbytes + (self.inheritance.nbytes if self.inheritance else 0)
+        own = 1000 + self.decisions.nbytes + self.sides.nbytes
+        return own + (self.inheritance.nbytes if self.inheritance else 0)
 
 
 class Tree:
@@ -63,8 +64,7 @@ class Tree:
         self.nodes, self.work = 0, 0.0
         self.frontier: Frontier[Branch] = Frontier(memory)
         everything = np.full(model.items.size, FREE, np.int8)
-        counts = (int(side[COUNT_ROW]) + model.packed.size for side in (model.lower, model.upper))
-        self.frontier.extend([Branch(everything, (next(counts), next(counts)), best.bound)])
+        self.frontier.extend([Branch(everything, np.array([model.lower, model.upper]), best.bound)])
 
     @property
     def stopped(self) -> bool:
@@ -83,8 +83,7 @@ class Tree:
         best.tighten(frontier.bound if frontier else best.needed - 1)
 
     def _expand(self, branch: Branch) -> list[Branch]:
-        lower, upper = self._root.lower.copy(), self._root.upper.copy()
-        lower[COUNT_ROW], upper[COUNT_ROW] = (k - self._root.packed.size for k in branch.counts)
+        lower, upper = branch.sides
         root, decisions = self._root._replace(lower=lower, upper=upper), branch.decisions.copy()
         self.work += 2e5 + 5 * entries(root)
         if not propagate(root, decisions):
@@ -95,7 +94,7 @@ class Tree:
             return []
         if not (self.frontier or branch.inheritance) and 2 * model.items.size < free.size:
             self._shrink(model, free)
-            return [replace(branch, decisions=decisions[free])]
+            return [replace(branch, decisions=decisions[free], sides=np.array(model[-2:]))]
 
         appraisal, branch = self._appraise(model, free, replace(branch, decisions=decisions))
         if appraisal is None or appraisal.bound < self._best.needed_from(model):
@@ -121,7 +120,7 @@ class Tree:
             if not small or (linear.probes < needed).sum() >= FIXED_ENOUGH * m:
                 return linear, branch
         self.work += 3e5 + 100 * m**2 + m**3 / 5 + 500 * model.conflicts.to.size
-        convex = convex_appraisal(self._root, free, model, branch.inheritance, needed)
+        convex = convex_appraisal(self._root, branch.decisions, model, branch.inheritance, needed)
         sparse = model.pairs.to.size < DENSE_DEGREE * m
         if (
             linear
@@ -133,20 +132,24 @@ class Tree:
         return convex, branch
 
     def _children(self, model: Model, branch: Branch, appraisal: Appraisal) -> list[Branch]:
-        best, decisions, packed = self._best, branch.decisions, model.packed.size
+        best, decisions = self._best, branch.decisions
         hopeless = appraisal.probes < best.needed_from(model)
         if (hopeless[OUT] & hopeless[IN]).any():
             return []
         free, still_open = (decisions == FREE).nonzero()[0], ~(hopeless[OUT] | hopeless[IN])
         decisions[free[hopeless[OUT]]], decisions[free[hopeless[IN]]] = IN, OUT
-        fewest, most = (k + packed for k in appraisal.counts)
+        used = branch.sides[0] - model.lower
+        sides = appraisal.sides + used
         bound = min(branch.bound, best.whole(model, appraisal.bound))
-        branch = Branch(decisions, (fewest, most), bound, appraisal.inheritance, branch.convex_from)
+        branch = Branch(decisions, sides, bound, appraisal.inheritance, branch.convex_from)
         if np.count_nonzero(still_open) <= (1 - FIXED_ENOUGH) * free.size:
             return [branch]
+        fewest, most = sides[:, COUNT_ROW]
         if appraisal.by_count and fewest < most:
-            k = min(max(int(appraisal.point.sum()) + packed, fewest), most - 1)
-            return [replace(branch, counts=(fewest, k)), replace(branch, counts=(k + 1, most))]
+            k = min(max(int(appraisal.point.sum()) + used[COUNT_ROW], fewest), most - 1)
+            below, above = sides.copy(), sides.copy()
+            below[1, COUNT_ROW], above[0, COUNT_ROW] = k, k + 1
+            return [replace(branch, sides=below), replace(branch, sides=above)]
 
         item, children = np.where(still_open, appraisal.urgency, -1).argmax(), []
         for decision in (OUT, IN):

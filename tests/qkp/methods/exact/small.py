@@ -3,6 +3,7 @@
 import numpy as np
 
 import qkp
+from qkp.methods.exact.inequalities import Multipliers
 
 KINDS = ("plain", "ties", "zero weights", "skewed", "decimals", "huge", "huge ties", "heavy")
 
@@ -36,3 +37,16 @@ def all_answers(instance):
     x = np.arange(2**instance.n)[:, None] >> np.arange(instance.n) & 1
     x = x[x @ instance.weights <= instance.capacity]
     return x, x @ instance.linear + (x @ np.triu(instance.pairs.toarray()) * x).sum(axis=1)
+
+
+def any_multipliers(items, random, powers=range(-3, 18)):
+    """Whole numbers times one power of ten, on a fifth of the pairs and on some triangles."""
+    count, scale = 3 * items * (items > 2), 10.0 ** random.choice(powers)
+    shape = Multipliers.zeros(items).mccormick.shape
+    mccormick = random.integers(1, 99, shape) * (random.random(shape) < 0.2) * scale
+    corners = [np.sort(random.permutation(items)[:3])[::-1] for _ in range(count)]
+    triangles = 2 * np.reshape(corners, (count, 3)) + random.integers(0, 2, (count, 3))
+    prices = random.integers(1, 99, count) * scale
+    return Multipliers(
+        mccormick.astype(np.float32), triangles.astype(np.int32), prices.astype(np.float32)
+    )

@@ -7,12 +7,12 @@ import qkp
 from qkp.kernels import maximise, minimise_dual, network, proven_bound
 from qkp.methods.exact import cholesky
 from qkp.methods.exact.convex import Certificate
-from qkp.methods.exact.multipliers import no_multipliers, reformulate, restricted
+from qkp.methods.exact.inequalities import Multipliers
 from qkp.methods.exact.planes import upper_planes
 from qkp.methods.exact.probing import probe_flow
-from qkp.methods.exact.semidefinite import Ascent, Relaxation
+from qkp.methods.exact.semidefinite import KnapsackAscent, Relaxation
 from qkp.methods.exact.shift import prove
-from tests.qkp.methods.exact.small import KINDS, all_answers, small_instance
+from tests.qkp.methods.exact.small import KINDS, all_answers, any_multipliers, small_instance
 
 whole_kinds = pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "decimals"])
 
@@ -26,7 +26,8 @@ def cases(kind):
 
 
 def ascent_on(problem, counts):
-    return Ascent(problem, counts, Relaxation.packing(np.arange(0), problem.linear.size, 0.0))
+    start = Relaxation.packing(np.arange(0), problem.linear.size, 0.0)
+    return KnapsackAscent(problem, counts, start)
 
 
 def assert_probes_hold(probes, x, profits):
@@ -76,7 +77,7 @@ def test_one_certificate_bounds_every_count_and_decision_even_when_nearly_singul
         ascent = ascent_on(problem, range(x.sum(axis=1).max() + 1))
         ascent.tighten(rounds)
         ascent.settle(float(profits.max()))
-        spread, shift, proof = ascent.core.spread, 1e-12, None
+        spread, shift, proof = ascent.spread, 1e-12, None
         while proof is None:
             diagonal, shift = ascent.diagonal + shift * spread, 3 * shift
             proof = Certificate.prove(problem, ascent.multipliers, diagonal, 100 * spread)
@@ -84,24 +85,14 @@ def test_one_certificate_bounds_every_count_and_decision_even_when_nearly_singul
 
 
 @whole_kinds
-def test_any_multipliers_give_a_function_that_is_nowhere_below_the_profit(kind):
+def test_a_certificate_holds_for_any_multipliers(kind):
     random = np.random.default_rng(0)
     for problem, x, profits in cases(kind):
-        m = x.shape[1]
-        shape = no_multipliers(m).shape
-        scale = 10.0 ** random.integers(-3, 18) * (random.random(shape) < 0.2)
-        multipliers = (scale * random.random(shape)).astype(np.float32)
-        pairs, gain = np.empty((m, m)), np.empty(m)
-        constant = reformulate(problem, multipliers, pairs, gain)
-        values = constant + x @ gain + (x @ pairs * x).sum(axis=1) / 2
-        assert all(v >= p for v, p in zip(values.tolist(), profits.tolist(), strict=True))
-        dominant = abs(pairs).sum(axis=1) + 1
-        assert_certifies(Certificate.prove(problem, multipliers, dominant, 0.0), x, profits)
-
-
-def test_a_child_keeps_the_multipliers_of_its_own_pairs():
-    names = np.array([[10 * i + j for i in range(5) for j in range(i)]] * 4, np.float32)
-    assert restricted(names, np.array([0, 2, 4])).tolist() == [[20, 40, 42]] * 4
+        multipliers = any_multipliers(x.shape[1], random)
+        dominant = float(problem.profit.sum()) + multipliers.mccormick.sum(dtype=float)
+        dominant += 2 * multipliers.prices.sum(dtype=float) + 1
+        proof = Certificate.prove(problem, multipliers, np.full(x.shape[1], dominant), 0.0)
+        assert_certifies(proof, x, profits)
 
 
 def test_the_inequalities_close_much_of_the_semidefinite_gap_which_is_below_the_cuts():
@@ -112,14 +103,14 @@ def test_the_inequalities_close_much_of_the_semidefinite_gap_which_is_below_the_
     for rounds in (0, 100):
         ascent = ascent_on(problem, counts)
         ascent.tighten(rounds)
-        proof = prove(problem, ascent, ascent.settle(optimum), optimum)
+        proof = prove(ascent, ascent.settle(optimum), optimum)
         gaps.append(proof.bounds(counts)[0] - optimum)
     assert 0 <= gaps[2] < gaps[1] / 2 < gaps[0] / 4
 
 
 def test_a_diagonal_that_is_not_a_number_proves_nothing():
     problem = qkp.Instance.from_matrix(np.ones((3, 3), int), [1, 1, 1], 2)._problem
-    assert Certificate.prove(problem, no_multipliers(), np.array([9, np.nan, 9]), 1.0) is None
+    assert Certificate.prove(problem, Multipliers.zeros(), np.array([9, np.nan, 9]), 1.0) is None
 
 
 @pytest.mark.parametrize("order", [4, 64, 140])

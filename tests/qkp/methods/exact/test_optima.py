@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import qkp
-from qkp.methods.exact import branch_and_bound, dense, semidefinite, sparse
+from qkp.methods.exact import branch_and_bound, dense, effort, sparse
 from qkp.methods.exact.exact import QUICK_NODES
-from qkp.methods.exact.multipliers import no_multipliers
+from qkp.methods.exact.inequalities import Multipliers
 from qkp.methods.exact.primal_bound import PrimalBound
 from qkp.problem import DECIMAL_TOLERANCE
 from tests.qkp.methods.exact.small import KINDS, all_answers, small_instance
@@ -40,7 +40,7 @@ def test_agrees_with_brute_force_from_both_starts(kind, few_items, monkeypatch):
 
 
 @kinds
-@pytest.mark.parametrize("bounds", ["cut", "convex", "McCormick"])
+@pytest.mark.parametrize("bounds", ["cut", "convex", "inequalities"])
 @pytest.mark.parametrize("start", ["empty", "runner-up"])
 def test_each_family_of_bounds_alone_finds_the_optimum(kind, bounds, start, monkeypatch):
     """The runner-up fixes as much as a wrong answer can, and only a leaf may replace it."""
@@ -51,9 +51,9 @@ def test_each_family_of_bounds_alone_finds_the_optimum(kind, bounds, start, monk
     else:
         monkeypatch.setattr(sparse, "shrinks", lambda *_: False)
         monkeypatch.setattr(dense, "TOLERATED_GAP", 1e100)
-    if bounds == "McCormick":
-        monkeypatch.setattr(dense, "MCCORMICK_ITEMS", range(100))
-        monkeypatch.setattr(dense, "DEEP_GAP", -np.inf)
+    if bounds == "inequalities":
+        monkeypatch.setattr(effort, "TIGHT_ITEMS", range(100))
+        monkeypatch.setattr(effort, "DEEP_GAP", -np.inf)
     for seed in range(300, 310 if start == "empty" else 340):
         instance = small_instance(kind, seed)
         x, profits = all_answers(instance)
@@ -67,13 +67,14 @@ def test_each_family_of_bounds_alone_finds_the_optimum(kind, bounds, start, monk
 
 
 def test_an_ascent_that_breaks_down_hands_its_node_back_to_the_cut(monkeypatch):
-    def broken(items):
-        return np.full_like(no_multipliers(items), np.nan)
+    def broken(_, kept, packed):
+        multipliers = Multipliers.zeros(kept.size)
+        multipliers.mccormick[:] = np.nan
+        return multipliers
 
-    monkeypatch.setattr(semidefinite, "RANK", semidefinite.MCCORMICK_RANK)
     instance = qkp.generate(60, 0.8, seed=1)
     optimum = qkp.solve(instance, "exact").objective
-    monkeypatch.setattr(semidefinite, "restricted", lambda _, kept: broken(kept.size))
+    monkeypatch.setattr(Multipliers, "among", broken)
     assert_proves(instance, optimum, "exact:start=empty")
 
 

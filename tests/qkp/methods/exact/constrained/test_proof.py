@@ -1,11 +1,14 @@
+import math
+
 import numpy as np
 import pytest
 
 import qkp
+from qkp.methods.exact import effort
 from qkp.methods.exact.constrained import tree
-from qkp.methods.exact.constrained.certificate import convex_bounds
-from qkp.methods.exact.constrained.dense_model import centred, dense_model, sides_by_count
-from qkp.methods.exact.constrained.embedding import Embedding, ascend
+from qkp.methods.exact.constrained.dense_model import dense_model, sides_by_count
+from qkp.methods.exact.constrained.embedding import Embedding, RuledAscent
+from qkp.methods.exact.inequalities import Multipliers
 from qkp.methods.hybrid.constrained.model import model_of
 from qkp.problem import Deadline
 from tests.qkp.methods.hybrid.constrained.cases import MIXES, answers, drawn, optimum
@@ -17,11 +20,14 @@ def check(instance, method="exact:start=empty"):
     assert result.objective == result.bound == best
 
 
-@pytest.fixture(params=["linear", "convex"])
+@pytest.fixture(params=["linear", "convex", "inequalities"])
 def one_bound(request, monkeypatch):
-    """Small instances would otherwise mix the two, and one could hide the other's fault."""
+    """Small instances would otherwise mix them, and one could hide another's fault."""
     name = "CONVEX_COEFFICIENTS" if request.param == "linear" else "DENSE_DEGREE"
     monkeypatch.setattr(tree, name, 0)
+    if request.param == "inequalities":
+        monkeypatch.setattr(effort, "TIGHT_ITEMS", range(100))
+        monkeypatch.setattr(effort, "DEEP_GAP", -np.inf)
 
 
 @pytest.mark.parametrize("mix", MIXES, ids="+".join)
@@ -32,7 +38,7 @@ def test_agrees_with_brute_force(mix):
         check(instance)
 
 
-def test_either_bound_agrees_with_brute_force(one_bound):
+def test_each_bound_agrees_with_brute_force(one_bound):
     for seed in range(62):
         check(drawn(seed, MIXES[seed % 31], n=13))
 
@@ -55,25 +61,46 @@ def test_decimal_profits_of_any_size(scale):
 
 @pytest.mark.parametrize("unit", [1, 10**14])
 def test_the_certificate_holds_for_good_and_for_arbitrary_multipliers(unit):
+    narrowed = 0
     for seed in range(80):
         instance = drawn(seed, ("negative", "rows", "count", "conflicts"), 9, unit, unit)
         model, (x, profits) = model_of(instance), answers(instance)
         if (sides := sides_by_count(model, np.ones(model.lower.size, bool))) is None:
             assert not profits.size
             continue
+        coefficients, lower, upper = sides
         dense, random = dense_model(model, *sides), np.random.RandomState(seed)
-        if sides[1][0] == sides[2][0]:
-            dense = centred(dense, dense.rows.mean(axis=0) * (np.arange(model.lower.size) > 0))
-        state = Embedding.scattered(9, model.lower.size, model.conflicts.to.size)
+        ascent = RuledAscent(dense, Embedding.scattered(9, lower.size, model.conflicts.to.size))
         for _ in range(4):
-            ascend(dense, state, 0.0, 0.0)
+            solution = ascent.settle(0.0)
+        ascent.tighten(seed % 3 * 10)
         if seed % 2:
-            for prices in state[1:]:
+            for prices in (ascent.diagonal, ascent._prices, ascent._conflict_prices):
                 prices *= random.normal(1, 0.5, prices.shape)
-        bound, probes = convex_bounds(dense, state, 1e-9 * dense.spread)
-        least = probes[x, np.arange(9)].min(axis=1)
-        assert bound < np.inf
-        assert all(p <= b <= bound for p, b in zip(profits.tolist(), least.tolist(), strict=True))
+        shift = 1e-9 * dense.spread
+        while not (proof := ascent.certify(ascent.diagonal + shift, solution, 0.0)):
+            shift *= 3
+        least = proof.probes()[x, np.arange(9)].min(axis=1).tolist()
+        assert proof.bound < np.inf
+        assert all(p <= b <= proof.bound for p, b in zip(profits.tolist(), least, strict=True))
+        for needed in np.sort(profits)[-3:].tolist():
+            raised, lowered = proof.hopeless_ends(math.nextafter(needed, -math.inf))
+            sums = x[profits >= needed] @ coefficients
+            assert ((lower + raised <= sums) & (sums <= upper - lowered)).all()
+            narrowed += raised.any() and lowered.any()
+    assert narrowed > 10
+
+
+def test_an_ascent_that_breaks_down_costs_no_optimum(monkeypatch):
+    def broken(_, kept, packed):
+        multipliers = Multipliers.zeros(kept.size)
+        multipliers.mccormick[:] = np.nan
+        return multipliers
+
+    monkeypatch.setattr(tree, "DENSE_DEGREE", 0)
+    monkeypatch.setattr(Multipliers, "among", broken)
+    for seed in range(10):
+        check(drawn(seed, ("negative", "rows", "count"), n=13))
 
 
 def test_a_search_stopped_at_any_point_has_a_true_bound(monkeypatch):

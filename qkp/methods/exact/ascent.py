@@ -1,0 +1,94 @@
+"""What the two searches' semidefinite relaxations have in common.
+
+Coordinate ascent on the points finds a good diagonal for the convex bound: an item's entry is the
+force that presses its point against the sphere. Each search adds its own rows.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from typing import Generic, NamedTuple, TypeVar
+
+import numpy as np
+
+from qkp.methods.exact.inequalities import TIGHT_RANK, Multipliers, Profits, reformulate, tighten
+from qkp.methods.exact.points import Singles, padded
+from qkp.problem import Floats
+
+Proof = TypeVar("Proof")
+
+RANK = 8  # coordinates of a point, until the inequalities come in
+OVERSHOOT, TIGHT_OVERSHOOT = 0.35, 0.18  # see `aim`; with more, points and prices swing
+NUDGE = 0.018  # the heat of a node's first sweep: a point exactly at a pole could never leave it
+
+
+class RelaxedSolution(NamedTuple):
+    """Where an ascent has settled."""
+
+    value: float
+    x: Floats
+    doubt: Floats  # x (1 - x)
+    item_stiffness: float  # a typical fractional item's diagonal entry; a branch gains a quarter
+    count_stiffness: float = 0.0  # twice the multiplier of the count
+    count_slack: float = 0.0  # about how much of the value comes from mixing different counts
+
+
+class Ascent(ABC, Generic[Proof]):
+    """It takes over the arrays that it is given."""
+
+    def __init__(
+        self,
+        profits: Profits,
+        spread: float,
+        points: Singles,
+        diagonal: Floats,
+        multipliers: Multipliers,
+        shift: float,
+    ) -> None:
+        self.spread = spread  # of the pair profits, and above zero
+        self.diagonal, self.multipliers = diagonal, multipliers
+        self.shift = shift  # what the diagonal lacked in the last proof
+        self._points, self._seed = padded(points, RANK), diagonal.size << 32
+        pairs = np.empty((diagonal.size, self._points.shape[1]))
+        self._gain = np.zeros(diagonal.size)
+        self._constant = reformulate(profits, multipliers, pairs, self._gain)
+        stopped = self._constant == math.inf  # then every value is infinite, and proves nothing
+        self._pairs = np.zeros(pairs.shape, np.float32) if stopped else pairs.astype(np.float32)
+
+    @abstractmethod
+    def settle(self, needed: float) -> RelaxedSolution:
+        """Sweep until the value stands still, relative to its distance from `needed`."""
+
+    @abstractmethod
+    def certify(self, diagonal: Floats, solution: RelaxedSolution, gap: float) -> Proof | None:
+        """None if this diagonal is too small to make the profit concave, or time is up."""
+
+    @abstractmethod
+    def bound(self, proof: Proof) -> float:
+        """At least the profit of any answer."""
+
+    @abstractmethod
+    def _sweep(self, heat: float) -> object:
+        """Move each point to its best place under noise of this `heat`, and then the prices."""
+
+    @abstractmethod
+    def _widen(self, coordinates: int) -> None:
+        """Give the prices so many more coordinates, as the points have got."""
+
+    def tighten(self, rounds: int) -> None:
+        """Alternate sweeps with steps of the inequalities' multipliers."""
+        if (more := TIGHT_RANK - len(self._points)) > 0:
+            self._points = padded(self._points, TIGHT_RANK)
+            self._widen(more)
+        state = self._points, self.diagonal, self.spread, self.multipliers, self._pairs, self._gain
+        self.multipliers, change = tighten(self._sweep, *state, rounds)
+        self._constant += change
+
+    @property
+    def _overshoot(self) -> float:
+        return TIGHT_OVERSHOOT if len(self._points) == TIGHT_RANK else OVERSHOOT
+
+    def _solution(self, value: float) -> RelaxedSolution:
+        x = self._points[0, : self.diagonal.size].astype(np.float64)
+        doubt = abs(x * (1 - x))
+        typical = float(np.einsum("i,i", doubt, abs(self.diagonal)) / (doubt.sum() + 0.5))
+        return RelaxedSolution(self._constant + value, x, doubt, typical + self.spread)

@@ -1,0 +1,55 @@
+"""Finds good multipliers: each follows its inequality's slack, as the points follow the profit.
+
+Left to themselves, the two would circle each other. So the multipliers look at where the points
+are heading, as in the primal-dual method of Chambolle and Pock. No proof depends on this. The
+numbers come from a random search for the best proven bound on dense and on sparse nodes.
+"""
+
+from collections.abc import Callable
+
+from qkp.methods.exact.inequalities.multipliers import Multipliers
+from qkp.methods.exact.inequalities.step import Workspace, step
+from qkp.methods.exact.inequalities.triangles import separate
+from qkp.methods.exact.points import Singles
+from qkp.problem import Floats, current_deadline
+
+TIGHT_RANK = 48  # the inequalities spread the points: with 24 a third more of the gap stays open
+# A pace is the length of a step, and how many moves of the points it looks ahead. Long steps make
+# progress. Short ones then calm the multipliers, without which half of it could not be proven.
+BRISK, CALM = (0.6, 2.0), (0.16, 10.0)
+BRISK_SHARE = 0.55  # of the rounds
+SEPARATION_ROUNDS = 5  # between two searches for triangles, each of which costs about two
+# Noise lets the multipliers feel every direction in which the points may go. It starts high to
+# spread them over their new coordinates.
+FIRST_HEAT, COOLING, HEAT = 0.35, 0.9, 0.05
+
+
+def tighten(
+    sweep: Callable[[float], object],
+    points: Singles,
+    diagonal: Floats,
+    spread: float,
+    multipliers: Multipliers,
+    pairs: Singles,
+    gain: Floats,
+    rounds: int,
+) -> tuple[Multipliers, float]:
+    """Alternate a `sweep` of the `points`, at a given heat, with a step of the multipliers.
+
+    `pairs` and `gain` follow. Returns the multipliers and the change of the constant term.
+    """
+    heat, change = HEAT if multipliers else FIRST_HEAT, 0.0
+    mccormick, triangles, prices = multipliers or Multipliers.zeros(gain.size)
+    work = Workspace.beside(points, pairs)
+    for done in range(rounds):
+        brisk = done < BRISK_SHARE * rounds
+        if brisk and done % SEPARATION_ROUNDS == 1:
+            triangles, prices = separate(triangles, prices, work.cosines, points[0, : gain.size])
+        sweep(heat)
+        heat, pace = max(HEAT, heat * COOLING), BRISK if brisk else CALM
+        change += step(
+            points, diagonal, spread, *pace, mccormick, triangles, prices, pairs, gain, *work
+        )
+        if current_deadline().expired():
+            break
+    return Multipliers(mccormick, triangles, prices), change
