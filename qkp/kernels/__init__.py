@@ -1,5 +1,6 @@
 """Compiled building blocks. Kernels take a `Problem` and compute in whole numbers."""
 
+from qkp.kernels.aligned import aligned_zeros
 from qkp.kernels.clock import elapsed, must_stop
 from qkp.kernels.compile import helper, in_place, inline, kernel, vectorised
 from qkp.kernels.cut import Network, maximise, network
@@ -17,6 +18,7 @@ __all__ = [
     "Network",
     "Pricing",
     "Tournament",
+    "aligned_zeros",
     "clear",
     "copy",
     "demand",

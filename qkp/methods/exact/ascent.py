@@ -4,20 +4,27 @@ Coordinate ascent on the points finds a good diagonal for the convex bound: an i
 force that presses its point against the sphere. Each search adds its own rows.
 """
 
-import math
 from abc import ABC, abstractmethod
-from typing import Generic, NamedTuple, TypeVar
+from typing import ClassVar, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from qkp.methods.exact.inequalities import TIGHT_RANK, Multipliers, Profits, reformulate, tighten
+from qkp.kernels import aligned_zeros
+from qkp.methods.exact.inequalities import (
+    TIGHT_RANK,
+    Multipliers,
+    Pace,
+    Profits,
+    reformulate,
+    tighten,
+)
 from qkp.methods.exact.points import Singles, padded
 from qkp.problem import Floats
 
 Proof = TypeVar("Proof")
 
 RANK = 8  # coordinates of a point, until the inequalities come in
-OVERSHOOT, TIGHT_OVERSHOOT = 0.35, 0.18  # see `aim`; with more, points and prices swing
+OVERSHOOT = 0.35  # see `aim`; with more, points and prices swing
 NUDGE = 0.018  # the heat of a node's first sweep: a point exactly at a pole could never leave it
 
 
@@ -35,6 +42,8 @@ class RelaxedSolution(NamedTuple):
 class Ascent(ABC, Generic[Proof]):
     """It takes over the arrays that it is given."""
 
+    pace: ClassVar[Pace]
+
     def __init__(
         self,
         profits: Profits,
@@ -48,11 +57,10 @@ class Ascent(ABC, Generic[Proof]):
         self.diagonal, self.multipliers = diagonal, multipliers
         self.shift = shift  # what the diagonal lacked in the last proof
         self._points, self._seed = padded(points, RANK), diagonal.size << 32
-        pairs = np.empty((diagonal.size, self._points.shape[1]))
+        self._pairs = aligned_zeros((diagonal.size, self._points.shape[1]), np.float32)
         self._gain = np.zeros(diagonal.size)
-        self._constant = reformulate(profits, multipliers, pairs, self._gain)
-        stopped = self._constant == math.inf  # then every value is infinite, and proves nothing
-        self._pairs = np.zeros(pairs.shape, np.float32) if stopped else pairs.astype(np.float32)
+        # If the clock stops this, every value is infinite, and proves nothing.
+        self._constant = reformulate(profits, multipliers, self._pairs, self._gain)
 
     @abstractmethod
     def settle(self, needed: float) -> RelaxedSolution:
@@ -80,12 +88,12 @@ class Ascent(ABC, Generic[Proof]):
             self._points = padded(self._points, TIGHT_RANK)
             self._widen(more)
         state = self._points, self.diagonal, self.spread, self.multipliers, self._pairs, self._gain
-        self.multipliers, change = tighten(self._sweep, *state, rounds)
+        self.multipliers, change = tighten(self._sweep, *state, rounds, self.pace)
         self._constant += change
 
     @property
     def _overshoot(self) -> float:
-        return TIGHT_OVERSHOOT if len(self._points) == TIGHT_RANK else OVERSHOOT
+        return self.pace.overshoot if len(self._points) == TIGHT_RANK else OVERSHOOT
 
     def _solution(self, value: float) -> RelaxedSolution:
         x = self._points[0, : self.diagonal.size].astype(np.float64)

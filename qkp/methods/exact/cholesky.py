@@ -1,15 +1,23 @@
 """Cholesky's method and its forward substitution, a panel of rows at a time.
 
-LAPACK is faster on large matrices. But it cannot be stopped at the time limit, and NumPy and
-SciPy have no way to keep it to the threads that a run was given.
+LAPACK is up to half as fast again on large matrices. But it cannot be stopped at the time limit,
+and cannot take on a run's threads as they fall idle.
 """
+
+from functools import partial
 
 import numpy as np
 
-from qkp.kernels import must_stop, vectorised
-from qkp.problem import Floats
+from qkp.kernels import aligned_zeros, vectorised
+from qkp.methods.exact.crew import share
+from qkp.methods.exact.tile import tile
+from qkp.problem import Floats, current_deadline
 
-PANEL = 64  # rows; they stay in the cache while the factor streams past
+PANEL = 64  # rows, and columns, that are worked on together
+DEPTH = (
+    512  # columns of a panel that fit in the second cache, as those of four rows do in the first
+)
+SMALL = 256  # up to this order a matrix is one panel
 
 
 def factorise(matrix: Floats) -> bool:
@@ -17,15 +25,22 @@ def factorise(matrix: Floats) -> bool:
 
     False if the matrix is not positive definite, or the clock stopped it.
     """
-    return all(
-        _substitute(matrix, matrix[top : top + PANEL], 0, top) and not (top and must_stop())
-        for top in range(0, len(matrix), PANEL)
-    )
+    order = len(matrix)
+    size = PANEL if order > SMALL else order
+
+    def solve(left: int, top: int) -> bool:
+        return _substitute(matrix[: left + size], matrix[top : top + size], 0, left, top)
+
+    for left in range(0, order, size):
+        if (left and current_deadline().expired()) or not solve(left, left):
+            return False
+        share(partial(solve, left), range(left + size, order, size))
+    return True
 
 
 def solve_rows(factor: Floats, rows: Floats) -> None:
     """Multiply each of an even number of `rows` by L^-1. O(order**2) each."""
-    _substitute(factor, rows, 0, len(factor))
+    _substitute(factor, rows, 0, 0, len(factor))
 
 
 def inverse_products(factor: Floats, solved: Floats) -> Floats | None:
@@ -34,35 +49,40 @@ def inverse_products(factor: Floats, solved: Floats) -> Floats | None:
     It costs as much as the factorisation. None if the clock stopped it.
     """
     order = len(factor)
-    products = np.empty((4, order))
-    for top in range(0, order, PANEL):
-        if top and must_stop():
-            return None
-        units = np.eye(min(PANEL, order - top), order, top)
-        _substitute(factor, units, top, order)
+    products, unfinished = np.empty((4, order)), set(range(0, order, PANEL))
+
+    def invert(top: int) -> None:
+        if top and current_deadline().expired():
+            return
+        units = aligned_zeros((min(PANEL, order - top), order), np.float64)
+        units.ravel()[top :: order + 1] = 1
+        for left in range(top, order, SMALL):
+            _substitute(factor[: left + SMALL], units, top, left, order)
         columns, place = units[:, top:], slice(top, top + PANEL)
         np.einsum("ap,ip->ai", solved[:3, top:], columns, out=products[:3, place])
         np.einsum("ip,ip->i", columns, columns, out=products[3, place])
-    return products
+        unfinished.remove(top)
+
+    share(invert, sorted(unfinished))
+    return None if unfinished else products
 
 
 @vectorised
-def _substitute(factor: Floats, rows: Floats, first: int, top: int) -> bool:
-    """Multiply each of `rows`, which are zero before column `first`, by L^-1.
+def _substitute(factor: Floats, rows: Floats, first: int, left: int, top: int) -> bool:
+    """Go on multiplying `rows` by L^-1, from column `left` as far as `factor` has rows.
 
-    They count as the rows from `top` on of the matrix being factorised, so each ends at its
-    diagonal, if it has one. False at a pivot that is not positive. The inner products of two rows
-    with four rows of L are formed together: that fills the registers.
+    They are zero before column `first`. They count as the rows from `top` on of the matrix being
+    factorised, so each ends at its diagonal, if it has one. False at a pivot that is not positive.
     """
-    for j in range(first, min(len(factor), top + len(rows)), 4):
+    for start in range(first, left, DEPTH):
+        for j in range(left, len(factor), 4):
+            for i in range(0, len(rows), 2):
+                known = tile(rows, i, i + 1, factor, j, start, min(start + DEPTH, left))
+                for entry in range(8):
+                    rows[np.uint64(i + (entry & 1)), np.uint64(j + (entry >> 1))] -= known[entry]
+    for j in range(left, len(factor), 4):
         for i in range(max(j - top, 0), len(rows), 2):
-            a0 = a1 = a2 = a3 = b0 = b1 = b2 = b3 = 0.0
-            for p in range(np.uint64(first), np.uint64(j)):
-                a, b = rows[i, p], rows[i + 1, p]
-                f0, f1, f2, f3 = factor[j, p], factor[j + 1, p], factor[j + 2, p], factor[j + 3, p]
-                a0, a1, a2, a3 = a0 + a * f0, a1 + a * f1, a2 + a * f2, a3 + a * f3
-                b0, b1, b2, b3 = b0 + b * f0, b1 + b * f1, b2 + b * f2, b3 + b * f3
-            known = a0, b0, a1, b1, a2, b2, a3, b3
+            known = tile(rows, i, i + 1, factor, j, left, j)
             for entry in range(8):
                 row, column = np.uint64(i + (entry & 1)), np.uint64(j + (entry >> 1))
                 rest = rows[row, column] - known[entry]

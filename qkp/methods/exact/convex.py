@@ -14,7 +14,7 @@ from typing import Self
 
 import numpy as np
 
-from qkp.kernels import ROUNDING, in_place
+from qkp.kernels import ROUNDING, aligned_zeros, in_place
 from qkp.methods.exact.cholesky import factorise, inverse_products, solve_rows
 from qkp.methods.exact.inequalities import Multipliers, reformulate
 from qkp.problem import Floats, Problem
@@ -39,13 +39,12 @@ class Certificate:
         """Factorise H, in O(items**3). None if that breaks down, or the clock stops it."""
         m = diagonal.size
         order = -(-m // 4) * 4  # the identity pads H to this
-        matrix, rows = np.empty((order, order)), np.zeros((4, order))
+        matrix, rows = aligned_zeros((order, order), np.float64), np.zeros((4, order))
         gain = rows[0, :m]
         constant = reformulate(problem[:4], multipliers, matrix, gain)
         if not constant < np.inf:
             return None
         np.subtract(stiffness, matrix[:m], out=matrix[:m])
-        matrix[m:] = 0.0
         matrix.ravel()[:: order + 1] += np.concatenate((2 * diagonal, np.ones(order - m)))
         if not factorise(matrix):
             return None

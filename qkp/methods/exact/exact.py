@@ -56,7 +56,10 @@ def _start_quadratic(instance: Instance, limits: Limits, seed: int) -> BranchAnd
         search.run(QUICK_NODES)
     if not search.proven:
         search.allow(available_memory(limits))
-        search.offer(hybrid.best_items(instance, seed, threads=limits.threads))
+        items, dual = hybrid.head_start(instance, seed, limits.threads)
+        search.offer(items)
+        if dual and not search.nodes:
+            search.start_from(*dual)
     return search
 
 

@@ -1,4 +1,4 @@
-"""The points of a semidefinite relaxation, and the products that its ascent spends its time on.
+"""The points of a semidefinite relaxation, and how one of them moves.
 
 Each x_i becomes a point on the sphere whose poles are 0 and e = (1, 0, ...), and x_i x_j becomes
 the inner product of two points. An array of points has a row for each coordinate, and its rows and
@@ -9,7 +9,8 @@ precision will do.
 import numpy as np
 from numpy.typing import NDArray
 
-from qkp.kernels import inline, vectorised
+from qkp.kernels import aligned_zeros, inline
+from qkp.methods.exact.tile import tile
 from qkp.problem import Floats
 
 Singles = NDArray[np.float32]
@@ -22,7 +23,7 @@ _MULTIPLIER, _INCREMENT = 6364136223846793005, 1442695040888963407  # of Knuth's
 def padded(points: Singles, rank: int) -> Singles:
     """A copy with at least `rank` coordinates, and rows of whole lanes."""
     have, items = points.shape
-    wide = np.zeros((max(have, rank), -(-items // LANES) * LANES), np.float32)
+    wide = aligned_zeros((max(have, rank), -(-items // LANES) * LANES), np.float32)
     wide[:have, :items] = points
     return wide
 
@@ -31,23 +32,16 @@ def padded(points: Singles, rank: int) -> Singles:
 def attract(pairs: Singles, points: Singles, i: int, force: Floats, following: Floats) -> None:
     """Set `force` to the pull of the pairs on point i. The points must be taken in order.
 
-    An even i also finds the next one's in `following`, to which its own move must be added. Two
-    points by four coordinates fill the registers, and halve the reading.
+    An even i also finds the next one's in `following`, to which its own move must be added.
     """
     if i & 1:
         for r in range(len(points)):
             force[r] = following[r]
-        return
-    next_item = np.uint64(min(i + 1, len(pairs) - 1))
-    for r in range(0, len(points), 4):
-        a0 = a1 = a2 = a3 = b0 = b1 = b2 = b3 = np.float32(0)
-        for j in range(points.shape[1]):
-            a, b = pairs[i, j], pairs[next_item, j]
-            p0, p1, p2, p3 = points[r, j], points[r + 1, j], points[r + 2, j], points[r + 3, j]
-            a0, a1, a2, a3 = a0 + a * p0, a1 + a * p1, a2 + a * p2, a3 + a * p3
-            b0, b1, b2, b3 = b0 + b * p0, b1 + b * p1, b2 + b * p2, b3 + b * p3
-        force[r], force[r + 1], force[r + 2], force[r + 3] = a0, a1, a2, a3
-        following[r], following[r + 1], following[r + 2], following[r + 3] = b0, b1, b2, b3
+    else:
+        for r in range(0, len(points), 4):
+            sums = tile(pairs, i, min(i + 1, len(pairs) - 1), points, r, 0, points.shape[1])
+            for c in range(4):
+                force[r + c], following[r + c] = sums[2 * c], sums[2 * c + 1]
 
 
 @inline
@@ -78,19 +72,3 @@ def aim(force: Floats, point: Floats | Singles, overshoot: float) -> float:
         force[r] *= scale
     force[0] += 0.5
     return float(strength)
-
-
-@vectorised
-def inner_products(points: Singles, products: Singles) -> None:
-    """Fill the lower half of `products`. O(rank * items**2)."""
-    for i in range(len(products)):
-        lanes = -(-i // LANES) * LANES
-        for j in range(lanes):
-            products[i, j] = 0
-        for r in range(0, len(points), 8):
-            a, b, c, d = points[r, i], points[r + 1, i], points[r + 2, i], points[r + 3, i]
-            e, f, g, h = points[r + 4, i], points[r + 5, i], points[r + 6, i], points[r + 7, i]
-            for j in range(lanes):
-                total = a * points[r, j] + b * points[r + 1, j] + c * points[r + 2, j]
-                total += d * points[r + 3, j] + e * points[r + 4, j] + f * points[r + 5, j]
-                products[i, j] += total + g * points[r + 6, j] + h * points[r + 7, j]

@@ -12,7 +12,7 @@ import numpy as np
 
 from qkp.methods.exact.ascent import NUDGE, RANK, Ascent, RelaxedSolution
 from qkp.methods.exact.convex import Certificate
-from qkp.methods.exact.inequalities import TIGHT_RANK, Multipliers
+from qkp.methods.exact.inequalities import TIGHT_RANK, Multipliers, Pace
 from qkp.methods.exact.points import Singles
 from qkp.methods.exact.sweep import CoreProblem, sweep
 from qkp.problem import Floats, Ints, Mask, Problem, current_deadline
@@ -58,6 +58,8 @@ class Relaxation(NamedTuple):
 
 class KnapsackAscent(Ascent[Certificate]):
     """The ascent on `problem` with one of the `counts`."""
+
+    pace = Pace(brisk=(0.6, 2.0), calm=(0.16, 10.0), overshoot=0.18)
 
     def __init__(self, problem: Problem, counts: range, start: Relaxation) -> None:
         points, diagonal, self._prices, multipliers, shift = start

@@ -7,8 +7,8 @@ from qkp.methods.exact.dense import first_convex_step
 from qkp.methods.exact.node import Node, shrinks
 from qkp.methods.exact.primal_bound import PrimalBound
 from qkp.methods.exact.probing import probe_flow
-from qkp.methods.exact.subproblem import Arcs
-from qkp.problem import Floats, Problem, current_deadline
+from qkp.methods.exact.subproblem import Arcs, pack
+from qkp.problem import Floats, Ints, Mask, Problem, current_deadline
 
 SMALL_CORE = 2000  # items; the convex bound is worth a try on these however few pairs they have
 LEAST_DENSITY = 0.01  # of a larger core: below it, hundreds of cuts cost less than one try
@@ -49,4 +49,12 @@ def expand_by_cut(
         if children is not None:
             return children
         node.core_limit = m // 2
-    return node.children(problem, probes, best.needed_from(node), weights * fractional)
+    return node.children(problem, probes, best.needed_from(node), _ties(problem, fractional))
+
+
+def _ties(problem: Problem, fractional: Mask) -> Ints:
+    """What each fractional item earns with the others. The more, the more its branch decides."""
+    ties = np.ones_like(problem.linear)
+    roomy = problem._replace(capacity=int(problem.weights.sum()))
+    pack(roomy, fractional.nonzero()[0], ties, np.zeros_like(fractional))
+    return ties * fractional

@@ -11,7 +11,7 @@ from qkp.methods.hybrid.decomposition import Decomposition
 from qkp.methods.hybrid.incumbent import Listener
 from qkp.methods.hybrid.packing import Greedy
 from qkp.methods.hybrid.plan import Stage
-from qkp.methods.hybrid.search import Search
+from qkp.methods.hybrid.search import Dual, Search
 from qkp.problem import (
     ALL_FEATURES,
     Answer,
@@ -78,11 +78,11 @@ def solve(
     return Answer(best.packing.chosen.nonzero()[0], instance._bound(best.bound), trace=trace)
 
 
-def best_items(instance: Instance, seed: int, threads: int = 1) -> Items:
-    """The items that the default work finds, as a start for other methods."""
+def head_start(instance: Instance, seed: int, threads: int = 1) -> tuple[Items, Dual | None]:
+    """The items that the default work finds, and its cut if it made one, for other methods."""
     search = _start(instance, seed)
     plan.normal_effort(search, _STAGES, threads, as_start=True)
-    return search.incumbent.packing.chosen.nonzero()[0].astype(np.int32)
+    return search.incumbent.packing.chosen.nonzero()[0].astype(np.int32), search.dual
 
 
 def warm_up(effort: Effort = "normal", **_: object) -> None:

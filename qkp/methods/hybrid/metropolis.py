@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from qkp.kernels import in_place
+from qkp.kernels import aligned_zeros, in_place
 from qkp.methods.hybrid.core import Core, Narrow
 from qkp.methods.hybrid.rng import Rng, seeded, uniform
 from qkp.problem import Floats, Ints
@@ -35,8 +35,10 @@ class Chain:
         size = core.pairs.shape[0]
         shift = max(int(core.pairs.max()).bit_length() - _PAIR_BITS, 0)
         half = 1 << shift >> 1
-        self._pairs = ((core.pairs + half) >> shift if shift else core.pairs).astype(np.int16)
-        self._gain, self._sign = (core.gain + half) >> shift, core.sign[:size]
+        self._pairs = aligned_zeros(core.pairs.shape, np.int16)
+        self._pairs[:] = (core.pairs + half) >> shift if shift else core.pairs
+        self._gain, self._sign = aligned_zeros(core.gain.shape, np.int32), core.sign[:size]
+        self._gain[:] = (core.gain + half) >> shift
         self.best_sign = self._sign.copy()
         self._draws = random.standard_exponential(_OFFSETS + size, np.float32)
 

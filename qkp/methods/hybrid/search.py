@@ -2,6 +2,7 @@
 
 from copy import copy
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,6 +22,13 @@ _NEAR_CRITICAL = (1.01, 1, 0.99)  # levels are not yet exact, so a cluster may b
 # Nanoseconds, as measured: a round's Python, choosing its core per item, and a step of tabu search.
 _ROUND_WORK, _SCAN_WORK, _STEP_WORK = 35_000, 12, 20
 _SETTLING_STEPS = 3  # most packings are at a fixed point by then
+
+
+class Dual(NamedTuple):
+    """Where the cut has ended."""
+
+    shares: Floats
+    multiplier: float
 
 
 class Search:
@@ -43,6 +51,7 @@ class Search:
         self.problem, self.decomposition, self.deadline = problem, decomposition, deadline
         self.n, self.work, self._seed = problem.weights.size, 0, seed
         self.rng, self._greedy, self._price = seeded(seed), greedy, -1.0
+        self.dual: Dual | None = None
         self._no_slots = np.full(self.n, -1, np.int32)
         self.current = decomposition.peeled_to(problem.capacity)
         greedy.repair(self.current)
@@ -106,9 +115,10 @@ class Search:
         """Find the exact Lagrangian bound, and start from the breakpoints around the capacity."""
         problem, everything = self.problem, np.arange(self.n, dtype=np.int32)
         flow, guess = self.decomposition.flow(), self._critical
-        bound, _, inner, outer = minimise_dual(
+        bound, multiplier, inner, outer = minimise_dual(
             problem, flow, everything, problem.linear, problem.capacity, guess
         )
+        self.dual = Dual(flow.share, multiplier)
         self.incumbent.tighten(whole_bound(bound + self.decomposition.rounding))
         self._try_starts(inner, outer, settle=True)
 

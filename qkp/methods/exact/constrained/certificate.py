@@ -17,7 +17,7 @@ from typing import Self
 
 import numpy as np
 
-from qkp.kernels import ROUNDING, in_place
+from qkp.kernels import ROUNDING, aligned_zeros, in_place
 from qkp.methods.exact.cholesky import factorise, inverse_products, solve_rows
 from qkp.methods.exact.constrained.dense_model import DenseModel
 from qkp.methods.exact.inequalities import Multipliers, reformulate
@@ -59,7 +59,8 @@ class Certificate:
         """Factorise H, in O(items**3). None if that breaks down, or the clock stops it."""
         m = diagonal.size
         order = -(-m // 4) * 4  # as the factorisation needs; the identity pads H
-        matrix, solved = np.eye(order), np.zeros((4, order))
+        matrix, solved = aligned_zeros((order, order), np.float64), np.zeros((4, order))
+        np.fill_diagonal(matrix, 1)
         b = solved[0, :m]
         constant = reformulate(model.profits, multipliers, matrix[:m], b)
         if not constant < np.inf:

@@ -12,7 +12,7 @@ from qkp.methods.exact.ascent import NUDGE, RANK, Ascent, RelaxedSolution
 from qkp.methods.exact.constrained.certificate import Certificate
 from qkp.methods.exact.constrained.dense_model import DenseModel, centred
 from qkp.methods.exact.constrained.sweeps import State, sweeps
-from qkp.methods.exact.inequalities import Multipliers
+from qkp.methods.exact.inequalities import Multipliers, Pace
 from qkp.methods.exact.points import Singles
 from qkp.methods.hybrid.constrained import COUNT_ROW
 from qkp.problem import Floats, Mask
@@ -62,6 +62,9 @@ class Embedding(NamedTuple):
 
 class RuledAscent(Ascent[Certificate]):
     """The ascent on `model`."""
+
+    # Signed profits can be nearly concave. The points then drift slowly, and must be waited for.
+    pace = Pace(brisk=(0.3, 4.0), calm=(0.05, 22.0), overshoot=0.25)
 
     def __init__(self, model: DenseModel, start: Embedding) -> None:
         points, diagonal, self._prices, self._conflict_prices, multipliers, shift = start

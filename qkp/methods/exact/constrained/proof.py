@@ -59,13 +59,15 @@ def _search(model: Model, best: Best, limits: Limits, seed: int, start: str) -> 
     heuristic, work = None, constrained.default_work(model, limits)
     if start == "hybrid" and not best.proven:
         heuristic = Heuristic(model, best, prices, seed, limits.threads, work)
-    tree = Tree(model, best, prices, int(FRONTIER_SHARE * available_memory(limits)))
+    memory = int(FRONTIER_SHARE * available_memory(limits))
+    tree = Tree(model, best, prices, memory, limits.threads)
     while not tree.stopped:
         if heuristic:
             heuristic.run(work)
         before = tree.work
-        tree.run(before + SLICE)
-        work += (tree.work - before) * (1 if best.items is None else HEURISTIC_SHARE)
+        tree.run(before + SLICE * limits.threads)
+        share = 1 if best.items is None else HEURISTIC_SHARE
+        work += (tree.work - before) / limits.threads * share
 
     answer = replace(best.answer(), metrics={"nodes": tree.nodes})
     if best.proven:

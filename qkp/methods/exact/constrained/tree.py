@@ -10,7 +10,7 @@ from qkp.methods.exact.constrained.appraisal import (
     convex_appraisal,
     linear_appraisal,
 )
-from qkp.methods.exact.frontier import Frontier
+from qkp.methods.exact.tree_search import TreeSearch
 from qkp.methods.hybrid.constrained import (
     COUNT_ROW,
     FREE,
@@ -53,18 +53,19 @@ class Branch:
         return own + (self.inheritance.nbytes if self.inheritance else 0)
 
 
-class Tree:
-    """If any answer is worth ``best.needed`` or more, a best one lies in a branch of the frontier.
+class Tree(TreeSearch[Branch]):
+    """`work` estimates nanoseconds, as the heuristic's does."""
 
-    `work` estimates nanoseconds, as the heuristic's does.
-    """
-
-    def __init__(self, model: Model, best: Best, prices: Prices, memory: int) -> None:
-        self._root, self._best, self._prices = model, best, prices
-        self.nodes, self.work = 0, 0.0
-        self.frontier: Frontier[Branch] = Frontier(memory)
+    def __init__(self, model: Model, best: Best, prices: Prices, memory: int, threads: int) -> None:
         everything = np.full(model.items.size, FREE, np.int8)
-        self.frontier.extend([Branch(everything, np.array([model.lower, model.upper]), best.bound)])
+        root = Branch(everything, np.array([model.lower, model.upper]), best.bound)
+        super().__init__(root, memory, threads)
+        self._root, self._best, self._prices = model, best, prices
+        self.work = 0.0
+
+    @property
+    def needed(self) -> int:
+        return self._best.needed
 
     @property
     def stopped(self) -> bool:
@@ -72,15 +73,8 @@ class Tree:
 
     def run(self, work: float) -> None:
         """Search until `work` in all is done or it has `stopped`, and pass on the bound."""
-        best, frontier = self._best, self.frontier
-        while frontier and self.work < work and not self.stopped:
-            branch = frontier.pop()
-            if branch.bound >= best.needed:
-                self.nodes += 1
-                frontier.extend(
-                    [each for each in self._expand(branch) if each.bound >= best.needed]
-                )
-        best.tighten(frontier.bound if frontier else best.needed - 1)
+        self._search(lambda: self.work < work and not self.stopped)
+        self._best.tighten(self.highest)
 
     def _expand(self, branch: Branch) -> list[Branch]:
         lower, upper = branch.sides
@@ -92,7 +86,7 @@ class Tree:
         if not model.items.size:
             self._best.offer(model, free[:0])
             return []
-        if not (self.frontier or branch.inheritance) and 2 * model.items.size < free.size:
+        if self._alone and not branch.inheritance and 2 * model.items.size < free.size:
             self._shrink(model, free)
             return [replace(branch, decisions=decisions[free], sides=np.array(model[-2:]))]
 

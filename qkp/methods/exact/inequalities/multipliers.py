@@ -87,12 +87,15 @@ def _restrict(old: Multipliers, kept: Ints, places: Ints, packed: Mask, new: Mul
 
 
 @vectorised
-def reformulate(profits: Profits, multipliers: Multipliers, pairs: Floats, gain: Floats) -> float:
+def reformulate(
+    profits: Profits, multipliers: Multipliers, pairs: Floats | Singles, gain: Floats
+) -> float:
     """Write the function with the inequalities added into `pairs` and `gain`. O(items**2).
 
-    Returns its constant term, raised by more than all rounding in the coefficients: a multiplier
-    is in at most seven of them, and each is a sum of at most `terms` numbers, or the constant of
-    m times as many. If the clock stops it, the constant is infinite and the rest is not to be used.
+    Returns its constant term, raised by more than all rounding in double precision: a multiplier
+    is in at most seven coefficients, and each is a sum of at most twice `terms` numbers, or the
+    constant of m times as many. If the clock stops it, the constant is infinite and the rest is
+    not to be used.
     """
     (linear, start, partner, profit), (mccormick, triangles, prices) = profits, multipliers
     m = gain.size

@@ -9,10 +9,11 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from qkp.kernels import helper, vectorised
+from qkp.kernels import aligned_zeros, helper, vectorised
 from qkp.methods.exact.inequalities.multipliers import mirror
 from qkp.methods.exact.inequalities.triangles import add_terms, corner, slack
-from qkp.methods.exact.points import Singles, inner_products
+from qkp.methods.exact.points import Singles, padded
+from qkp.methods.exact.tile import tile
 from qkp.problem import Floats, Items
 
 # The pushes go in many directions, so steps may be this many times what would be safe.
@@ -28,6 +29,7 @@ class Workspace(NamedTuple):
     """What one step leaves for the next."""
 
     before: Singles  # the points
+    ahead: Singles  # where they are heading, with a line for each item
     cosines: Singles
     priced: Singles  # for each item, the reach of the partners with which it has a multiplier
     scratch: Singles
@@ -35,7 +37,9 @@ class Workspace(NamedTuple):
     @classmethod
     def beside(cls, points: Singles, pairs: Singles) -> Self:
         unknown = np.full_like(points[0], len(pairs))
-        return cls(points.copy(), np.empty_like(pairs), unknown, np.empty_like(points[:4]))
+        rank, width = points.shape
+        ahead, cosines = (aligned_zeros((width, size), np.float32) for size in (rank, width))
+        return cls(padded(points, 0), ahead, cosines, unknown, padded(points[:4], 0))
 
 
 @vectorised
@@ -51,14 +55,19 @@ def step(
     pairs: Singles,
     gain: Floats,
     before: Singles,
+    ahead: Singles,
     cosines: Singles,
     priced: Singles,
     scratch: Singles,
 ) -> float:
     """`pairs` and `gain` follow. Returns the change of the constant term. O(rank * items**2)."""
     reach, pair_load, triangle_load, added = scratch[0], scratch[1], scratch[2], scratch[3]
-    _look_ahead(points, np.float32(look_ahead), before, added)
-    inner_products(before, cosines)
+    _look_ahead(points, np.float32(look_ahead), before, ahead, added)
+    for i in range(0, gain.size, 2):
+        for j in range(0, i + 1, 4):
+            sums = tile(ahead, i, i + 1, ahead, j, 0, ahead.shape[1])
+            for c in range(4):
+                cosines[i, j + c], cosines[i + 1, j + c] = sums[2 * c], sums[2 * c + 1]
     x, breadth = before[0], 0.0
     for i in range(gain.size):
         reach[i], triangle_load[i] = np.sqrt(abs(x[i] * (1 - x[i]))) + LEAST_REACH, 2
@@ -114,8 +123,10 @@ def step(
 
 
 @helper
-def _look_ahead(points: Singles, moves: np.float32, before: Singles, lengths: Singles) -> None:
-    """Overwrite `before` with the places on the sphere that the points are heading for."""
+def _look_ahead(
+    points: Singles, moves: np.float32, before: Singles, ahead: Singles, lengths: Singles
+) -> None:
+    """Set `before` and `ahead` to the places on the sphere that the points are heading for."""
     rank, width = points.shape
     for j in range(width):
         lengths[j] = 1e-20
@@ -130,3 +141,6 @@ def _look_ahead(points: Singles, moves: np.float32, before: Singles, lengths: Si
         centre = _ZERO if r else _HALF
         for j in range(width):
             before[r, j] = before[r, j] * lengths[j] + centre
+    for j in range(width):
+        for r in range(rank):
+            ahead[j, r] = before[r, j]

@@ -6,6 +6,7 @@ numbers come from a random search for the best proven bound on dense and on spar
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 from qkp.methods.exact.inequalities.multipliers import Multipliers
 from qkp.methods.exact.inequalities.step import Workspace, step
@@ -14,14 +15,23 @@ from qkp.methods.exact.points import Singles
 from qkp.problem import Floats, current_deadline
 
 TIGHT_RANK = 48  # the inequalities spread the points: with 24 a third more of the gap stays open
-# A pace is the length of a step, and how many moves of the points it looks ahead. Long steps make
-# progress. Short ones then calm the multipliers, without which half of it could not be proven.
-BRISK, CALM = (0.6, 2.0), (0.16, 10.0)
 BRISK_SHARE = 0.55  # of the rounds
 SEPARATION_ROUNDS = 5  # between two searches for triangles, each of which costs about two
 # Noise lets the multipliers feel every direction in which the points may go. It starts high to
 # spread them over their new coordinates.
 FIRST_HEAT, COOLING, HEAT = 0.35, 0.9, 0.05
+
+
+class Pace(NamedTuple):
+    """The length of a step, and how many moves of the points it looks ahead, in two phases.
+
+    Long steps make progress. Short ones then calm the multipliers, without which half of that
+    could not be proven.
+    """
+
+    brisk: tuple[float, float]
+    calm: tuple[float, float]
+    overshoot: float  # of the points: see `aim`
 
 
 def tighten(
@@ -33,6 +43,7 @@ def tighten(
     pairs: Singles,
     gain: Floats,
     rounds: int,
+    pace: Pace,
 ) -> tuple[Multipliers, float]:
     """Alternate a `sweep` of the `points`, at a given heat, with a step of the multipliers.
 
@@ -46,9 +57,9 @@ def tighten(
         if brisk and done % SEPARATION_ROUNDS == 1:
             triangles, prices = separate(triangles, prices, work.cosines, points[0, : gain.size])
         sweep(heat)
-        heat, pace = max(HEAT, heat * COOLING), BRISK if brisk else CALM
+        heat, stride = max(HEAT, heat * COOLING), pace.brisk if brisk else pace.calm
         change += step(
-            points, diagonal, spread, *pace, mccormick, triangles, prices, pairs, gain, *work
+            points, diagonal, spread, *stride, mccormick, triangles, prices, pairs, gain, *work
         )
         if current_deadline().expired():
             break

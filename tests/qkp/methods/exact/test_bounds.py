@@ -7,6 +7,7 @@ import qkp
 from qkp.kernels import maximise, minimise_dual, network, proven_bound
 from qkp.methods.exact import cholesky
 from qkp.methods.exact.convex import Certificate
+from qkp.methods.exact.crew import crew
 from qkp.methods.exact.inequalities import Multipliers
 from qkp.methods.exact.planes import upper_planes
 from qkp.methods.exact.probing import probe_flow
@@ -113,7 +114,7 @@ def test_a_diagonal_that_is_not_a_number_proves_nothing():
     assert Certificate.prove(problem, Multipliers.zeros(), np.array([9, np.nan, 9]), 1.0) is None
 
 
-@pytest.mark.parametrize("order", [4, 64, 140])
+@pytest.mark.parametrize("order", [4, 64, 140, 660])
 def test_the_factorisation_agrees_with_lapack(order):
     random = np.random.default_rng(order)
     root, rows = random.normal(size=(order, 2 * order)), random.normal(size=(4, order))
@@ -125,3 +126,7 @@ def test_the_factorisation_agrees_with_lapack(order):
     expected = np.vstack((rows[:3] @ inverse, inverse.diagonal()))
     assert np.allclose(cholesky.inverse_products(factor, solved), expected)
     assert not cholesky.factorise(matrix - 1.01 * np.linalg.eigvalsh(matrix)[0] * np.eye(order))
+    with crew(3):
+        assert cholesky.factorise(matrix)
+        assert np.array_equal(np.tril(matrix), np.tril(factor))
+        assert np.allclose(cholesky.inverse_products(matrix, solved), expected)

@@ -131,10 +131,10 @@ def test_ctrl_c_ends_the_wait_with_the_best_answer():
     assert stop.value.result.objective > 0
 
 
-def test_best_items_does_the_default_work_whatever_the_limit():
+def test_a_head_start_does_the_default_work_whatever_the_limit():
     instance = qkp.generate(80, 0.5, 1)
     with running_under(Deadline(1e6), defer_interrupt=False):
-        assert hybrid.best_items(instance, 3).tolist() == qkp.solve(instance, seed=3).items
+        assert hybrid.head_start(instance, 3)[0].tolist() == qkp.solve(instance, seed=3).items
 
 
 @pytest.mark.parametrize("seed", range(3))

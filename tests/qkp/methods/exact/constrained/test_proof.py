@@ -103,6 +103,16 @@ def test_an_ascent_that_breaks_down_costs_no_optimum(monkeypatch):
         check(drawn(seed, ("negative", "rows", "count"), n=13))
 
 
+def test_threads_prove_the_same_optimum():
+    for seed in range(31):
+        instance = drawn(seed, MIXES[seed], n=13)
+        assert qkp.solve(instance, "exact:start=empty", threads=3).bound == optimum(instance)
+    instance = qkp.generate(70, 0.65, seed=1, tightness=0.4, negative=0.3, rows=1)
+    one, three = (qkp.solve(instance, "exact:start=empty", threads=count) for count in (1, 3))
+    assert one.metrics["nodes"] > 20
+    assert (three.status, three.objective) == ("optimal", one.objective)
+
+
 def test_a_search_stopped_at_any_point_has_a_true_bound(monkeypatch):
     instance = qkp.generate(n=16, density=1, negative=0.4, rows=2, tightness=0.5, conflicts=0.05)
     best, statuses = optimum(instance), set()
