@@ -12,9 +12,8 @@ import numpy as np
 from qkp.harness.method import Method
 from qkp.harness.scoreboard import Scoreboard, watching
 from qkp.harness.watchdog import Overrun, watchdog
-from qkp.problem import Answer, Deadline, Limits, Status, announce, grace, running_under
+from qkp.problem import Answer, Deadline, Limits, Status, announce, running_under, stop_time
 
-_LAST_ANSWER_SECONDS = 0.1  # for a generator that watches the clock itself, and then yields
 _UNWINDING_SECONDS = 0.2  # the part of the grace in which a stopped method cleans up
 
 
@@ -26,12 +25,11 @@ class Call:
     def make(self, limits: Limits, seed: int) -> Answer:
         method, deadline = self._method, self._deadline
         function, options = method.load()[1], method.located_options()
-        polls = method.built_in and method.hook("POLLS_CLOCK") is not False
         guard = (
             nullcontext() if method.built_in or not limits.time else watchdog(deadline, self._due)
         )
         try:
-            with running_under(deadline, defer_interrupt=polls), watching(None), guard:
+            with running_under(deadline, defer_interrupt=method.built_in), watching(None), guard:
                 deadline.started = time.perf_counter()
                 try:
                     return self._answer(function(self._board.instance, limits, seed, **options))
@@ -82,10 +80,7 @@ class Call:
             announce(step)
 
     def _due(self) -> float:
-        """A method with an answer stops at the limit. One with none may use the grace."""
-        limit = self._deadline.seconds
         if self._board.busy:  # an exception would leave an answer half recorded
             return math.inf
-        if self._board.best.items is not None:
-            return limit + _LAST_ANSWER_SECONDS
-        return limit + grace(limit) - _UNWINDING_SECONDS
+        answered = self._board.best.items is not None
+        return stop_time(self._deadline.seconds, _UNWINDING_SECONDS, answered=answered)

@@ -23,6 +23,4 @@ also define:
     What will really run, so that a run that has to be killed can still name it.
 ``FILE_OPTION``
     The name of a list option whose entries may be files. They travel with it and count in its id.
-``POLLS_CLOCK = False``
-    The method never polls, so Ctrl-C must raise in it as usual.
 """

@@ -5,7 +5,7 @@ from qkp.problem.deadline import Deadline, announce, current, current_deadline, 
 from qkp.problem.errors import InputError, unknown
 from qkp.problem.fixed_point import MAX_TOTAL, checked, scaled, unscale
 from qkp.problem.instance import Instance
-from qkp.problem.limits import Bounds, Limits, grace
+from qkp.problem.limits import Bounds, Limits, grace, stop_time
 from qkp.problem.result import (
     DECIMAL_TOLERANCE,
     ROUNDING_TOLERANCE,
@@ -48,6 +48,7 @@ __all__ = [
     "current",
     "current_deadline",
     "grace",
+    "stop_time",
     "handling",
     "needing",
     "not_installed",

@@ -7,6 +7,8 @@ from typing import Any
 
 from qkp.problem.errors import InputError
 
+_LAST_ANSWER_SECONDS = 0.1  # for a method that watches the clock itself, and then answers
+
 
 @dataclass(frozen=True, slots=True)
 class Limits:
@@ -57,3 +59,8 @@ class Bounds:
 def grace(time_limit: float) -> float:
     """How long after its limit a method may still hand in its answer."""
     return 1.0 + 0.05 * time_limit
+
+
+def stop_time(time_limit: float, winding_down: float, *, answered: bool) -> float:
+    """When to stop a method: at the limit if it has `answered`, or else late in its grace."""
+    return time_limit + (_LAST_ANSWER_SECONDS if answered else grace(time_limit) - winding_down)

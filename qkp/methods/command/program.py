@@ -11,12 +11,11 @@ from contextlib import contextmanager, suppress
 from enum import Enum, auto
 from typing import IO, NamedTuple
 
-from qkp.problem import Deadline, grace
+from qkp.problem import Deadline, stop_time
 
 MAX_PRINTED_BYTES = 2**28
 _LOG_BYTES = 2**20
 _POLL_SECONDS = 0.002  # a streamed answer is timed to within this
-_LAST_ANSWER_SECONDS = 0.1  # for a program that watches the clock itself
 _LAST_WORDS_SECONDS = 0.25  # between asking it to stop and killing it
 
 
@@ -43,11 +42,10 @@ def run_program(argv: Sequence[str], deadline: Deadline, hear: Callable[[str], b
         lines, started, stop = _Lines(output, hear), time.perf_counter(), None
         with _in_own_group(argv, output, log) as (process, ended):
             while not (stop or ended.wait(_POLL_SECONDS)):
-                last_chance = grace(deadline.seconds) - 2 * _LAST_WORDS_SECONDS
-                extra = _LAST_ANSWER_SECONDS if lines.answered else last_chance
+                due = stop_time(deadline.seconds, 2 * _LAST_WORDS_SECONDS, answered=lines.answered)
                 if _size(output) + _size(log) > MAX_PRINTED_BYTES:
                     stop = Stop.FLOODED
-                elif deadline.interrupted or deadline.elapsed() > deadline.seconds + extra:
+                elif deadline.interrupted or deadline.elapsed() > due:
                     stop = Stop.LATE
                     process.terminate()
                     ended.wait(_LAST_WORDS_SECONDS)

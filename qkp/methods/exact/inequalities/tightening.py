@@ -53,6 +53,8 @@ def tighten(
     mccormick, triangles, prices = multipliers or Multipliers.zeros(gain.size)
     work = Workspace.beside(points, pairs)
     for done in range(rounds):
+        if current_deadline().expired():
+            break
         brisk = done < BRISK_SHARE * rounds
         if brisk and done % SEPARATION_ROUNDS == 1:
             triangles, prices = separate(triangles, prices, work.cosines, points[0, : gain.size])
@@ -61,6 +63,4 @@ def tighten(
         change += step(
             points, diagonal, spread, *stride, mccormick, triangles, prices, pairs, gain, *work
         )
-        if current_deadline().expired():
-            break
     return Multipliers(mccormick, triangles, prices), change

@@ -108,13 +108,14 @@ def signatures():
     kernels = [x for x in gc.get_objects() if isinstance(x, numba.core.dispatcher.Dispatcher)]
     return {(kernel.__name__, str(types)) for kernel in kernels for types in kernel.signatures}
 
+ruled = qkp.generate(70, 0.65, seed=1, count=0.75, conflicts=0.005)
 exact.warm_up()
-for sample in (qkp.generate(5, 0), qkp.generate(20, 0.5, family='clique')):
+for sample in (qkp.generate(5, 0), qkp.generate(20, 0.5, family='clique'), ruled):
     exact.warm_up_for(sample)
 warm = signatures()
 instances = [small_instance(kind, seed) for kind in KINDS for seed in range(5)]
 instances.append(qkp.generate(80, 0.5, seed=1, family='clique'))
-for instance in [*instances, qkp.generate(250, 0.5), qkp.generate(3000, 0.002)]:
+for instance in [*instances, ruled, qkp.generate(250, 0.5), qkp.generate(3000, 0.002)]:
     for method in ("exact", "exact:start=empty"):
         assert qkp.solve(instance, method).status == "optimal"
 assert warm and signatures() == warm, signatures() - warm
