@@ -13,7 +13,7 @@ import numpy as np
 from qkp.methods.exact.ascent import NUDGE, RANK, Ascent, RelaxedSolution
 from qkp.methods.exact.convex import Certificate
 from qkp.methods.exact.inequalities import TIGHT_RANK, Multipliers, Pace
-from qkp.methods.exact.points import Singles
+from qkp.methods.exact.points import TINY, Singles
 from qkp.methods.exact.sweep import CoreProblem, sweep
 from qkp.problem import Floats, Ints, Mask, Problem, current_deadline
 
@@ -85,6 +85,8 @@ class KnapsackAscent(Ascent[Certificate]):
         offset = float(solution.x.sum()) - core.middle
         count = core.mean + math.hypot(*self._prices[1:].tolist()) / max(core.radius, 0.5)
         slack = count / 2 * max(core.radius**2 - offset * offset, 0.0)
+        if abs(offset) < core.radius:
+            slack += min(self._rounding_cost(solution), max(solution.value - needed, 0.0))
         return solution._replace(count_stiffness=count, count_slack=slack)
 
     def certify(
@@ -103,6 +105,20 @@ class KnapsackAscent(Ascent[Certificate]):
     def state(self) -> Relaxation:
         points = self._points[:, : self.diagonal.size]
         return Relaxation(points, self.diagonal, self._prices, self.multipliers, self.shift)
+
+    def _rounding_cost(self, solution: RelaxedSolution) -> float:
+        """About what the value loses if the number of items has to be whole.
+
+        In a full knapsack that number changes only by trading heavy fractional items for light
+        ones. If they weigh alike, no branch on an item gains much until the count is split.
+        """
+        response = solution.doubt / (abs(self.diagonal) + self.spread)
+        weights, freedom = self._problem.weights, float(response.sum())
+        if self._prices[0] > 0:
+            weighted = response * weights
+            freedom -= float(weighted.sum() ** 2 / ((weighted * weights).sum() + TINY))
+        fraction = float(solution.x.sum()) % 1
+        return fraction * (1 - fraction) / (2 * max(freedom, TINY))
 
     def _sweep(self, heat: float = 0.0, *, moving: bool = True) -> tuple[float, float]:
         self._seed += 1

@@ -126,3 +126,10 @@ def test_equal_huge_profits_are_proven_without_trying_every_tie():
     result = qkp.solve(instance, "exact:start=empty", time_limit=60)
     assert (result.status, result.objective) == ("optimal", 400 * 10**15)
     assert result.metrics["nodes"] < 10
+
+
+def test_a_fractional_count_is_split_before_items_that_only_trade_places():
+    instance = qkp.generate(2000, 0.5, 13, family="standard")
+    result = qkp.solve(instance, "exact", time_limit=30)
+    assert result.status == "optimal"
+    assert result.metrics["nodes"] < 50  # by branching on items, a thousand do not close it
