@@ -11,6 +11,7 @@ CELL_BYTES = 32  # four rows of the table at most are held at once
 def by_table(profits: Ints, weights: Ints, room: int, memory: int) -> Mask | None:
     """The optimal items, or None if the clock stops it. Weights must be positive.
 
+    A row ends at the total weight of the items so far, so it is quickest with the lightest first.
     If one bit for each decision does not fit in `memory`, it finds how the two halves of the items
     share the room, and solves each alone. That takes up to twice the time.
     """
@@ -28,9 +29,9 @@ def by_table(profits: Ints, weights: Ints, room: int, memory: int) -> Mask | Non
     decisions: list[bytes] = []
     if _last_row(profits, weights, room, decisions) is None:
         return None
-    chosen = np.zeros(profits.size, np.bool_)
+    chosen, totals = np.zeros(profits.size, np.bool_), weights.cumsum().tolist()
     for item in reversed(range(profits.size)):
-        left = room - int(weights[item])
+        left = min(room, totals[item]) - int(weights[item])
         if left >= 0 and decisions[item][left >> 3] >> (left & 7) & 1:
             chosen[item], room = True, left
     return chosen
@@ -41,15 +42,18 @@ def _last_row(
 ) -> Ints | None:
     """The best profit within each room. Bit r of an item's `decisions`: pack it if r is left."""
     old, new = np.zeros(room + 1, np.int64), np.empty(room + 1, np.int64)
-    taken = np.empty(room + 1, np.bool_)
+    taken, end = np.empty(room + 1, np.bool_), 1
     for profit, weight in zip(profits.tolist(), weights.tolist(), strict=True):
         if must_stop():
             return None
+        old[end : end + weight] = old[end - 1]
+        end += weight
         new[:weight] = old[:weight]
-        _add_item(old[weight:], old, profit, new[weight:], taken[weight:])
+        _add_item(old[weight:end], old, profit, new[weight:end], taken[weight:end])
         if decisions is not None:
-            decisions.append(np.packbits(taken[weight:], bitorder="little").tobytes())
-        old, new = new, old
+            decisions.append(np.packbits(taken[weight:end], bitorder="little").tobytes())
+        old, new, end = new, old, min(end, room + 1)
+    old[end:] = old[end - 1]
     return old
 
 

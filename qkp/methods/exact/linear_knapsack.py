@@ -39,12 +39,10 @@ def solve_linear(
     table_fits = CELL_BYTES * room <= memory and cells <= work
     patience = (cells if table_fits else work) / CELLS_PER_STATE
     chosen, optimal = _by_list(profits, weights, room, known, patience, memory)
-    if (
-        not optimal
-        and table_fits
-        and (best := by_table(profits, weights, room, memory)) is not None
-    ):
-        chosen, optimal = best, True
+    if not optimal and table_fits:
+        rising = weights.argsort(kind="stable")
+        if (best := by_table(profits[rising], weights[rising], room, memory)) is not None:
+            chosen[rising], optimal = best, True
     return np.concatenate((free_of_charge, items[chosen])), optimal
 
 
