@@ -25,6 +25,10 @@ Proof = TypeVar("Proof")
 
 RANK = 8  # coordinates of a point, until the inequalities come in
 OVERSHOOT = 0.35  # see `aim`; with more, points and prices swing
+# The mean pair profit usually holds the points to the count. It does not where good items earn far
+# more with each other, as the outer points of a cloud do. If the points' sum stays this many items
+# from the count, each search's ascent adds the profits' spread to its `stiffening`.
+SWING = 1.0
 NUDGE = 0.018  # the heat of a node's first sweep: a point exactly at a pole could never leave it
 
 
@@ -52,10 +56,12 @@ class Ascent(ABC, Generic[Proof]):
         diagonal: Floats,
         multipliers: Multipliers,
         shift: float,
+        stiffening: float,
     ) -> None:
         self.spread = spread  # of the pair profits, and above zero
         self.diagonal, self.multipliers = diagonal, multipliers
         self.shift = shift  # what the diagonal lacked in the last proof
+        self.stiffening = stiffening  # of the count, above the mean pair profit
         self._points, self._seed = padded(points, RANK), diagonal.size << 32
         self._pairs = aligned_zeros((diagonal.size, self._points.shape[1]), np.float32)
         self._gain = np.zeros(diagonal.size)

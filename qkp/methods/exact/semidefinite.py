@@ -10,7 +10,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from qkp.methods.exact.ascent import NUDGE, RANK, Ascent, RelaxedSolution
+from qkp.methods.exact.ascent import NUDGE, RANK, SWING, Ascent, RelaxedSolution
 from qkp.methods.exact.convex import Certificate
 from qkp.methods.exact.inequalities import TIGHT_RANK, Multipliers, Pace
 from qkp.methods.exact.points import TINY, Singles
@@ -32,6 +32,7 @@ class Relaxation(NamedTuple):
     prices: Floats  # of the capacity, and then of the count in each coordinate
     multipliers: Multipliers
     shift: float = 0.0
+    stiffening: float = 0.0
 
     @classmethod
     def packing(cls, chosen: Ints, items: int, multiplier: float) -> Self:
@@ -46,13 +47,11 @@ class Relaxation(NamedTuple):
 
     def among(self, kept: Ints, packed: Mask) -> "Relaxation":
         """A copy for the `kept` items."""
-        points, diagonal, prices, multipliers, shift = self
-        return Relaxation(
-            points.take(kept, 1),
-            diagonal[kept],
-            prices.copy(),
-            multipliers.among(kept, packed),
-            shift,
+        return self._replace(
+            points=self.points.take(kept, 1),
+            diagonal=self.diagonal[kept],
+            prices=self.prices.copy(),
+            multipliers=self.multipliers.among(kept, packed),
         )
 
 
@@ -62,25 +61,30 @@ class KnapsackAscent(Ascent[Certificate]):
     pace = Pace(brisk=(0.6, 2.0), calm=(0.16, 10.0), overshoot=0.18)
 
     def __init__(self, problem: Problem, counts: range, start: Relaxation) -> None:
-        points, diagonal, self._prices, multipliers, shift = start
+        points, diagonal, self._prices, multipliers, shift, stiffening = start
         mean, spread = _mean_and_spread(problem)
-        super().__init__(problem[:4], spread, points, diagonal, multipliers, shift)
+        super().__init__(problem[:4], spread, points, diagonal, multipliers, shift, stiffening)
         self._problem, self._counts, radius = problem, counts, (len(counts) - 1) / 2
         rows = problem.weights, float(problem.capacity), counts.start + radius, radius
-        self._core = CoreProblem(self._pairs, self._gain, *rows, mean, spread)
+        self._core = CoreProblem(self._pairs, self._gain, *rows, mean + stiffening, spread)
         self._scratch = np.zeros((5, TIGHT_RANK))
         self._sweep(NUDGE)
 
     def settle(self, needed: float) -> RelaxedSolution:
+        miss = math.inf
         for _ in range(1 if self.multipliers else MAX_BATCHES):  # tightening has done the rest
             for _ in range(BATCH):
                 change = self._sweep()[1]
                 if current_deadline().expired():
                     break
-            value = self._sweep(moving=False)[0]
+            before = miss
+            value, _, miss = self._sweep(moving=False)
             gap = abs(self._constant + value - needed)
             if change < SETTLED * gap or current_deadline().expired():
                 break
+            if miss > max(SWING, before):
+                self.stiffening += self.spread
+                self._core = self._core._replace(mean=self._core.mean + self.spread)
         core, solution = self._core, self._solution(value)
         offset = float(solution.x.sum()) - core.middle
         count = core.mean + math.hypot(*self._prices[1:].tolist()) / max(core.radius, 0.5)
@@ -104,7 +108,8 @@ class KnapsackAscent(Ascent[Certificate]):
 
     def state(self) -> Relaxation:
         points = self._points[:, : self.diagonal.size]
-        return Relaxation(points, self.diagonal, self._prices, self.multipliers, self.shift)
+        learned = self.multipliers, self.shift, self.stiffening
+        return Relaxation(points, self.diagonal, self._prices, *learned)
 
     def _rounding_cost(self, solution: RelaxedSolution) -> float:
         """About what the value loses if the number of items has to be whole.
@@ -120,7 +125,7 @@ class KnapsackAscent(Ascent[Certificate]):
         fraction = float(solution.x.sum()) % 1
         return fraction * (1 - fraction) / (2 * max(freedom, TINY))
 
-    def _sweep(self, heat: float = 0.0, *, moving: bool = True) -> tuple[float, float]:
+    def _sweep(self, heat: float = 0.0, *, moving: bool = True) -> tuple[float, float, float]:
         self._seed += 1
         state = self._points, self.diagonal, self._prices, self._scratch
         return sweep(self._core, *state, self._overshoot, heat, self._seed, moving)

@@ -4,11 +4,12 @@ A row's interval becomes a ball that holds its sum of points, and conflicting po
 An augmented Lagrangian holds these rules.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from qkp.methods.exact.ascent import NUDGE, RANK, Ascent, RelaxedSolution
+from qkp.methods.exact.ascent import NUDGE, RANK, SWING, Ascent, RelaxedSolution
 from qkp.methods.exact.constrained.certificate import Certificate
 from qkp.methods.exact.constrained.dense_model import DenseModel, centred
 from qkp.methods.exact.constrained.sweeps import State, sweeps
@@ -31,6 +32,7 @@ class Embedding(NamedTuple):
     conflict_prices: Floats  # on both arcs of each conflict
     multipliers: Multipliers
     shift: float = 0.0
+    stiffening: float = 0.0
 
     @classmethod
     def scattered(cls, items: int, rows: int, arcs: int) -> "Embedding":
@@ -48,15 +50,13 @@ class Embedding(NamedTuple):
 
     def among(self, items: Mask, packed: Mask, rows: Mask, arcs: Mask) -> "Embedding":
         """A copy for those `items`, `rows` and `arcs`, once the other items are `packed` or not."""
-        points, diagonal, prices, conflict_prices, multipliers, shift = self
         kept = items.nonzero()[0]
-        return Embedding(
-            points.take(kept, 1),
-            diagonal[kept],
-            prices[rows],
-            conflict_prices[arcs],
-            multipliers.among(kept, packed),
-            shift,
+        return self._replace(
+            points=self.points.take(kept, 1),
+            diagonal=self.diagonal[kept],
+            prices=self.prices[rows],
+            conflict_prices=self.conflict_prices[arcs],
+            multipliers=self.multipliers.among(kept, packed),
         )
 
 
@@ -67,8 +67,8 @@ class RuledAscent(Ascent[Certificate]):
     pace = Pace(brisk=(0.3, 4.0), calm=(0.05, 22.0), overshoot=0.25)
 
     def __init__(self, model: DenseModel, start: Embedding) -> None:
-        points, diagonal, self._prices, self._conflict_prices, multipliers, shift = start
-        super().__init__(model.profits, model.spread, points, diagonal, multipliers, shift)
+        points, diagonal, self._prices, self._conflict_prices, multipliers, *learned = start
+        super().__init__(model.profits, model.spread, points, diagonal, multipliers, *learned)
         # Measured from a typical coefficient, a long row no longer pulls against an exact count.
         self._offsets = np.zeros(model.centre.size)
         if model.radius[COUNT_ROW] < 0.5:
@@ -83,6 +83,8 @@ class RuledAscent(Ascent[Certificate]):
     def settle(self, needed: float) -> RelaxedSolution:
         count, heat = (TIGHT_SWEEPS, 0.0) if self.multipliers else (MAX_SWEEPS, NUDGE)
         solution = self._solution(self._sweeps(count, heat, needed - self._constant))
+        if self._miss() > SWING:
+            self.stiffening += self.spread
         self._state = None  # the penalties follow the points
         return solution
 
@@ -96,9 +98,8 @@ class RuledAscent(Ascent[Certificate]):
     def state(self) -> Embedding:
         points, prices = self._points[:, : self.diagonal.size], self._prices.copy()
         prices[COUNT_ROW] -= np.einsum("r,rc", self._offsets, prices)
-        return Embedding(
-            points, self.diagonal, prices, self._conflict_prices, self.multipliers, self.shift
-        )
+        learned = self.multipliers, self.shift, self.stiffening
+        return Embedding(points, self.diagonal, prices, self._conflict_prices, *learned)
 
     def _sweep(self, heat: float) -> float:
         return self._sweeps(1, heat, 0.0)
@@ -109,6 +110,12 @@ class RuledAscent(Ascent[Certificate]):
     def _sweeps(self, count: int, heat: float, needed: float) -> float:
         self._state, self._seed = self._state or self._penalised(), self._seed + 1
         return sweeps(self._model, self._state, count, heat, self._seed, needed, SETTLED)
+
+    def _miss(self) -> float:
+        """By how many items the points' sum misses the count."""
+        offset = self._points.sum(axis=1, dtype=np.float64)
+        offset[0] -= self._model.centre[COUNT_ROW]
+        return math.hypot(*offset.tolist()) - float(self._model.radius[COUNT_ROW])
 
     def _responses(self) -> Floats:
         """How readily each point gives way to a force."""
@@ -122,7 +129,7 @@ class RuledAscent(Ascent[Certificate]):
         # A positive mean profit pulls all points the same way. The penalty must cancel that as
         # well, but the price must not follow that part, or it overshoots.
         alignment = model.rows.sum(axis=0) / (squares.sum(axis=0) + 1e-9)
-        penalties = yielding + max(model.mean, 0.0) * alignment**2
+        penalties = yielding + (max(model.mean, 0.0) + self.stiffening) * alignment**2
         places = points[:, : len(squares)].T.copy()
         excess = np.einsum("ir,ic->rc", model.rows, places, order="C")
         excess += prices / penalties[:, None]

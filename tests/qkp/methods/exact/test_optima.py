@@ -2,6 +2,7 @@ import csv
 
 import numpy as np
 import pytest
+from scipy.spatial.distance import cdist
 
 import qkp
 from qkp.methods.exact import branch_and_bound, dense, effort, sparse
@@ -133,3 +134,16 @@ def test_a_fractional_count_is_split_before_items_that_only_trade_places():
     result = qkp.solve(instance, "exact", time_limit=30)
     assert result.status == "optimal"
     assert result.metrics["nodes"] < 50  # by branching on items, a thousand do not close it
+
+
+@pytest.mark.parametrize("conflicts", [0, 2])
+def test_points_that_lie_far_apart_are_proven_in_few_nodes(conflicts):
+    """Their distances are far above the mean, which alone cannot hold the ascent to the count."""
+    cloud = np.random.default_rng(0).random((300, 10))
+    distances = np.triu(np.round(1e4 * cdist(cloud, cloud))).astype(int)
+    instance = qkp.Instance.from_matrix(distances, np.ones(300, int), 30)
+    good = qkp.solve(instance).items
+    instance = instance.with_conflicts([good[k : k + 2] for k in range(conflicts)])
+    result = qkp.solve(instance, "exact", time_limit=30)
+    assert result.status == "optimal"
+    assert result.metrics["nodes"] < 100
