@@ -82,7 +82,7 @@ class KnapsackAscent(Ascent[Certificate]):
             gap = abs(self._constant + value - needed)
             if change < SETTLED * gap or current_deadline().expired():
                 break
-            if miss > max(SWING, before):
+            if miss > max(SWING, before) and not self._core.radius:  # it weakens a range's bound
                 self.stiffening += self.spread
                 self._core = self._core._replace(mean=self._core.mean + self.spread)
         core, solution = self._core, self._solution(value)

@@ -9,6 +9,7 @@ from qkp.methods.exact import branch_and_bound, dense, effort, sparse
 from qkp.methods.exact.exact import QUICK_NODES
 from qkp.methods.exact.inequalities import Multipliers
 from qkp.methods.exact.primal_bound import PrimalBound
+from qkp.methods.exact.semidefinite import KnapsackAscent, Relaxation
 from qkp.problem import DECIMAL_TOLERANCE
 from tests.qkp.methods.exact.small import KINDS, all_answers, small_instance
 
@@ -136,14 +137,28 @@ def test_a_fractional_count_is_split_before_items_that_only_trade_places():
     assert result.metrics["nodes"] < 50  # by branching on items, a thousand do not close it
 
 
-@pytest.mark.parametrize("conflicts", [0, 2])
-def test_points_that_lie_far_apart_are_proven_in_few_nodes(conflicts):
-    """Their distances are far above the mean, which alone cannot hold the ascent to the count."""
+def far_apart():
+    """Good distances are far above the mean, which alone cannot hold the ascent to the count."""
     cloud = np.random.default_rng(0).random((300, 10))
     distances = np.triu(np.round(1e4 * cdist(cloud, cloud))).astype(int)
-    instance = qkp.Instance.from_matrix(distances, np.ones(300, int), 30)
+    return qkp.Instance.from_matrix(distances, np.ones(300, int), 30)
+
+
+@pytest.mark.parametrize("conflicts", [0, 2])
+def test_points_that_lie_far_apart_are_proven_in_few_nodes(conflicts):
+    instance = far_apart()
     good = qkp.solve(instance).items
     instance = instance.with_conflicts([good[k : k + 2] for k in range(conflicts)])
     result = qkp.solve(instance, "exact", time_limit=30)
     assert result.status == "optimal"
     assert result.metrics["nodes"] < 100
+
+
+def test_a_range_of_counts_is_not_stiffened_as_that_weakens_its_bound():
+    problem = far_apart()._problem
+    stiffening = []
+    for counts in (range(30, 31), range(29, 31)):
+        ascent = KnapsackAscent(problem, counts, Relaxation.packing(np.arange(30), 300, 0.0))
+        ascent.settle(needed=ascent.settle(needed=0).value)
+        stiffening.append(ascent.stiffening)
+    assert stiffening[0] > stiffening[1] == 0
