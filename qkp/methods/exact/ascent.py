@@ -4,6 +4,7 @@ Coordinate ascent on the points finds a good diagonal for the convex bound: an i
 force that presses its point against the sphere. Each search adds its own rows.
 """
 
+import math
 from abc import ABC, abstractmethod
 from typing import ClassVar, Generic, NamedTuple, TypeVar
 
@@ -100,6 +101,12 @@ class Ascent(ABC, Generic[Proof]):
     @property
     def _overshoot(self) -> float:
         return self.pace.overshoot if len(self._points) == TIGHT_RANK else OVERSHOOT
+
+    def _miss(self, count: float) -> float:
+        """By how many items the points' sum misses `count`."""
+        offset = self._points.sum(axis=1, dtype=np.float64)
+        offset[0] -= count
+        return math.hypot(*offset.tolist())
 
     def _solution(self, value: float) -> RelaxedSolution:
         x = self._points[0, : self.diagonal.size].astype(np.float64)

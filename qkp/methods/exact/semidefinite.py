@@ -77,12 +77,14 @@ class KnapsackAscent(Ascent[Certificate]):
                 change = self._sweep()[1]
                 if current_deadline().expired():
                     break
-            before = miss
-            value, _, miss = self._sweep(moving=False)
+            value = self._sweep(moving=False)[0]
             gap = abs(self._constant + value - needed)
             if change < SETTLED * gap or current_deadline().expired():
                 break
-            if miss > max(SWING, before) and not self._core.radius:  # it weakens a range's bound
+            if self._core.radius:  # stiffening would weaken a range's bound
+                continue
+            before, miss = miss, self._miss(self._core.middle)
+            if miss > max(SWING, before):
                 self.stiffening += self.spread
                 self._core = self._core._replace(mean=self._core.mean + self.spread)
         core, solution = self._core, self._solution(value)
@@ -125,7 +127,7 @@ class KnapsackAscent(Ascent[Certificate]):
         fraction = float(solution.x.sum()) % 1
         return fraction * (1 - fraction) / (2 * max(freedom, TINY))
 
-    def _sweep(self, heat: float = 0.0, *, moving: bool = True) -> tuple[float, float, float]:
+    def _sweep(self, heat: float = 0.0, *, moving: bool = True) -> tuple[float, float]:
         self._seed += 1
         state = self._points, self.diagonal, self._prices, self._scratch
         return sweep(self._core, *state, self._overshoot, heat, self._seed, moving)

@@ -36,12 +36,11 @@ def sweep(
     heat: float,
     random: int,
     moving: bool,
-) -> tuple[float, float, float]:
+) -> tuple[float, float]:
     """Move each point to its best place, and then the prices. O(rank * items**2).
 
-    Returns the Lagrangian, which is only right if nothing is `moving`, the size of the moves in
-    units of profit, and by how many items the points' sum misses the counts. `heat` adds noise to
-    the forces, from the seed `random`.
+    Returns the Lagrangian, which is only right if nothing is `moving`, and the size of the moves
+    in units of profit. `heat` adds noise to the forces, from the seed `random`.
     """
     pairs, gain, weights, _, _, _, mean, spread = core
     rank, width = points.shape
@@ -85,9 +84,6 @@ def sweep(
             points[r, i] = force[r]
         overweight += offset * (points[0, i] - x)
 
-    miss = 0.0
-    for r in range(rank):
-        miss += excess[r] * excess[r]
     if moving:
         rise = max(weight_penalty * overweight, -prices[0])
         prices[0] += rise
@@ -95,8 +91,8 @@ def sweep(
         change += rise * rise / weight_penalty
         for r in range(rank):
             prices[r + 1] += penalty * excess[r]
-        change += (penalty + mean) * miss
-    return value, change, np.sqrt(miss)
+            change += (penalty + mean) * excess[r] * excess[r]
+    return value, change
 
 
 @helper

@@ -4,7 +4,6 @@ A row's interval becomes a ball that holds its sum of points, and conflicting po
 An augmented Lagrangian holds these rules.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -83,7 +82,7 @@ class RuledAscent(Ascent[Certificate]):
     def settle(self, needed: float) -> RelaxedSolution:
         count, heat = (TIGHT_SWEEPS, 0.0) if self.multipliers else (MAX_SWEEPS, NUDGE)
         solution = self._solution(self._sweeps(count, heat, needed - self._constant))
-        if self._miss() > SWING:
+        if self._miss(self._model.centre[COUNT_ROW]) - self._model.radius[COUNT_ROW] > SWING:
             self.stiffening += self.spread
         self._state = None  # the penalties follow the points
         return solution
@@ -110,12 +109,6 @@ class RuledAscent(Ascent[Certificate]):
     def _sweeps(self, count: int, heat: float, needed: float) -> float:
         self._state, self._seed = self._state or self._penalised(), self._seed + 1
         return sweeps(self._model, self._state, count, heat, self._seed, needed, SETTLED)
-
-    def _miss(self) -> float:
-        """By how many items the points' sum misses the count."""
-        offset = self._points.sum(axis=1, dtype=np.float64)
-        offset[0] -= self._model.centre[COUNT_ROW]
-        return math.hypot(*offset.tolist()) - float(self._model.radius[COUNT_ROW])
 
     def _responses(self) -> Floats:
         """How readily each point gives way to a force."""
